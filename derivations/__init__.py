@@ -1,0 +1,1 @@
+"""The bundled derivation scripts, which ``symbolic-bath derive`` runs by name."""

@@ -1,0 +1,1 @@
+"""Machine-checked derivations for open quantum systems."""

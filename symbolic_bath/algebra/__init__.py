@@ -1,0 +1,1 @@
+"""Internal: operators, states, and the rules that they obey."""

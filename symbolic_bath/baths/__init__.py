@@ -1,0 +1,1 @@
+"""Internal: system and bath models, and Lindblad generators."""

@@ -1,0 +1,1 @@
+"""Fast, accurate numbers from the derived formulas."""

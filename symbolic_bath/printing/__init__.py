@@ -1,0 +1,1 @@
+"""Internal: expressions and documents as LaTeX."""

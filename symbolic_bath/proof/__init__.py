@@ -1,0 +1,1 @@
+"""Internal: verdicts, provers, the counterexample search, and derivations."""

@@ -1,0 +1,1 @@
+"""Internal: formulas and whole documents, read from LaTeX."""

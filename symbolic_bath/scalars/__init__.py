@@ -1,0 +1,1 @@
+"""Internal: exact reasoning about commuting expressions."""

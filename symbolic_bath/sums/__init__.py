@@ -1,0 +1,1 @@
+"""Internal: certificates for sums, the searches that find them, and closed forms."""
