@@ -1,0 +1,106 @@
+"""Equations as displays whose lines fit the page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symbolic_bath.printing.marks import BEFORE_FACTOR, CLOSE, MARK, OPEN, unmarked
+from symbolic_bath.printing.width import width
+
+# In em: the text of LaTeX's default article, less the room of an equation number.
+LINE_WIDTH = 31.0
+# A wider left side gets a line of its own.
+_WIDEST_LEFT = 11.0
+_INDENT = 1.0
+_CONTINUATION = 2.3
+_DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 9.0, 5.0, 12.0, 1000.0
+# `aligned` cannot cross a page, so taller displays are set row by row.
+_TALLEST_BLOCK = 12
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """The text between two places where a line may break, and the break before it."""
+
+    tex: str
+    cost: float
+    is_factor: bool
+
+
+def display(sides: Sequence[str], relation: str = "=", label: str = "", end: str = "") -> str:
+    """A chain of printed sides as one equation, numbered if it has a label. `end` closes it."""
+    rows = _rows([*sides[:-1], sides[-1] + end], relation)
+    star, tag = ("", rf"\label{{{label}}}") if label else ("*", "")
+    if len(rows) > _TALLEST_BLOCK:
+        body = " \\notag \\\\\n".join(rows)
+        return f"\\begin{{align{star}}}\n{body}{tag}\n\\end{{align{star}}}"
+    body = rows[0].replace("&", "", 1) if len(rows) == 1 else _aligned(rows)
+    left = max(width(row.partition("&")[0]) for row in rows)
+    if left + max(width(row.partition("&")[2]) for row in rows) > LINE_WIDTH + 1:
+        # What cannot break, such as a wide matrix, shrinks to fit.
+        body = rf"\resizebox{{0.88\linewidth}}{{!}}{{$\displaystyle {body}$}}"
+    return f"\\begin{{equation{star}}}{tag}\n{body}\n\\end{{equation{star}}}"
+
+
+def _aligned(rows: list[str]) -> str:
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+
+
+def _rows(sides: list[str], relation: str) -> list[str]:
+    left, *rights = sides
+    rights = [f"{relation} {right}" for right in rights]
+    left_width = width(unmarked(left))
+    widest = max((width(unmarked(right)) for right in rights), default=0.0)
+    beside = [_lines(right, LINE_WIDTH - left_width) for right in rights]
+    below = [_lines(right, LINE_WIDTH - _INDENT) for right in rights]
+    no_longer = sum(map(len, beside)) <= sum(map(len, below))
+    if rights and (left_width + widest <= LINE_WIDTH or left_width <= _WIDEST_LEFT and no_longer):
+        rows = [row for lines in beside for row in _indented(lines, "&")]
+        return [f"{unmarked(left)} {rows[0]}", *rows[1:]]
+    rows = _indented(_lines(left, LINE_WIDTH), "&")
+    return rows + [row for lines in below for row in _indented(lines, r"&\quad ")]
+
+
+def _indented(lines: list[str], start: str) -> list[str]:
+    return [start + lines[0], *(rf"{start}\quad {line}" for line in lines[1:])]
+
+
+def _pieces(tex: str) -> list[_Piece]:
+    first, *rest = MARK.split(tex)
+    pieces = [_Piece(first, 0.0, False)]
+    depth = 0
+    for mark, text in zip(rest[::2], rest[1::2], strict=True):
+        if mark in (OPEN, CLOSE):
+            depth += 1 if mark == OPEN else -1
+            last = pieces[-1]
+            pieces[-1] = _Piece(last.tex + text, last.cost, last.is_factor)
+        else:
+            is_factor = mark == BEFORE_FACTOR
+            pieces.append(_Piece(text, depth * _DEPTH_COST + is_factor * _FACTOR_COST, is_factor))
+    return pieces
+
+
+def _lines(tex: str, room: float) -> list[str]:
+    """The cheapest way to break `tex`: few lines, of even length, broken at outer terms."""
+    pieces = _pieces(tex)
+    widths = [width(piece.tex) for piece in pieces]
+    best: list[tuple[float, int]] = [(0.0, 0)]
+    for stop in range(1, len(pieces) + 1):
+        options = []
+        used = 0.0
+        for start in reversed(range(stop)):
+            used += widths[start]
+            slack = room - used - (_CONTINUATION if start else 0.0)
+            if slack < 0 and options:
+                break
+            ragged = _OVERFLOW_COST if slack < 0 else 6 * (slack / LINE_WIDTH) ** 2
+            options.append((best[start][0] + pieces[start].cost + _LINE_COST + ragged, start))
+        best.append(min(options))
+    lines: list[str] = []
+    stop = len(pieces)
+    while stop:
+        start = best[stop][1]
+        text = "".join(piece.tex for piece in pieces[start:stop]).strip()
+        sign = r"\times " if pieces[start].is_factor else ""
+        lines.insert(0, sign + text.removesuffix(r"\,").removesuffix(r"\cdot"))
+        stop = start
+    return lines
