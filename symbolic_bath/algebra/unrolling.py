@@ -1,0 +1,24 @@
+"""Sums and products between concrete limits, written out."""
+
+import sympy as sp
+
+from symbolic_bath.errors import LimitError
+
+MAX_UNROLLED = 100_000
+
+
+def unrolled(expr: sp.Expr) -> list[sp.Expr] | None:
+    """The terms of a Sum or factors of a Product in its outermost index, lowest first.
+
+    None when `expr` is neither, or when the number of terms is not a concrete integer.
+    """
+    if not isinstance(expr, sp.Sum | sp.Product):
+        return None
+    *inner, (index, lower, upper) = expr.limits
+    count = upper - lower + 1
+    if not count.is_Integer:
+        return None
+    if count > MAX_UNROLLED:
+        raise LimitError(f"{expr} has {count} terms, past the limit of {MAX_UNROLLED}")
+    body = expr.func(expr.function, *inner) if inner else expr.function
+    return [body.subs(index, lower + step) for step in range(count)]
