@@ -5,7 +5,7 @@ nonlinear term is a variable. Such a variable stands for the real part of its te
 complex terms may take part.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
@@ -15,7 +15,7 @@ import sympy as sp
 from symbolic_bath.scalars.bounds import bounds
 from symbolic_bath.scalars.domains import is_integer, is_real
 from symbolic_bath.scalars.linear import Row, is_infeasible, make_row
-from symbolic_bath.scalars.sizes import expanded_size
+from symbolic_bath.scalars.sizes import expanded_size, is_small
 
 Signs = frozenset[int]
 Form = dict[sp.Expr, Fraction]
@@ -69,11 +69,11 @@ def _multiplied_out(expr: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=2048)
 def _factored(expr: sp.Expr) -> sp.Expr:
-    if expanded_size(expr) > _MAX_FACTORED:
+    if expanded_size(expr) > _MAX_FACTORED or not is_small(expr, 5 * _MAX_FACTORED):
         return expr
     # Functions are hidden, so that only polynomial arithmetic is left to SymPy.
     opaque = expr.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral, sp.Derivative)
-    opaque |= {power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+    opaque |= {sp.I} | {power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
     hidden = {node: sp.Dummy() for node in sp.ordered(opaque)}
     try:
         return sp.factor(expr.xreplace(hidden)).xreplace({v: k for k, v in hidden.items()})
@@ -149,9 +149,7 @@ class SignReasoner:
         signs = self._by_structure(expr, depth)
         if len(signs) > 1 and (self._relations or expr.is_Add or expr.is_number):
             found = self._linear_signs(linear_form(expr), depth, signs if real else ANY)
-            signs &= found if real or 0 in found else NONZERO
-            if not real and 0 in signs:
-                signs = ANY
+            signs &= found if real else NONZERO | found
         if expr.is_Add and depth and signs >= NONZERO and not all(map(_is_linear, expr.args)):
             factored = _factored(expr)
             if not factored.is_Add:
@@ -207,8 +205,9 @@ class SignReasoner:
     def _of_power(self, base: sp.Expr, exponent: sp.Expr, depth: int) -> Signs:
         inner = self.signs(base, depth)
         # The reciprocal of a factorial vanishes at its poles.
-        if base.has(sp.factorial, sp.gamma) and not self.signs(exponent, depth) <= NONNEGATIVE:
-            poles = [f.args[0] + isinstance(f, sp.factorial) for f in _gammas(base)]
+        gammas = base.atoms(sp.factorial, sp.gamma)
+        if gammas and not self.signs(exponent, depth) <= NONNEGATIVE:
+            poles = [f.args[0] + int(isinstance(f, sp.factorial)) for f in gammas]
             vanishes = 0 in inner or any(self.signs(x, depth) != POSITIVE for x in poles)
         else:
             vanishes = 0 in inner and not self.signs(exponent, depth) <= NONPOSITIVE
@@ -333,7 +332,3 @@ def _is_linear(term: sp.Expr) -> bool:
 
 def _is_built_on(term: sp.Expr, part: sp.Expr) -> bool:
     return isinstance(term, sp.Abs | sp.Min | sp.Max | sp.floor | sp.Pow) and term.has(part)
-
-
-def _gammas(expr: sp.Expr) -> Iterator[sp.Expr]:
-    yield from expr.atoms(sp.factorial, sp.gamma)

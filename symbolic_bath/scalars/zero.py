@@ -1,19 +1,146 @@
-"""The exact zero test."""
+"""The exact zero test: rewrite in generators, and split into cases where that is not enough."""
+
+from enum import Enum, auto
+from functools import lru_cache
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
+from symbolic_bath.scalars.cases import small_range, without_equalities
+from symbolic_bath.scalars.definedness import conditions_for
 from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.scalars.gammas import Families, continuous_symbols
+from symbolic_bath.scalars.relations import impose_equalities
+from symbolic_bath.scalars.rewriting import PoleError, Rewriter
+from symbolic_bath.scalars.signs import NONNEGATIVE, NONPOSITIVE
+from symbolic_bath.scalars.sizes import MAX_CASES, NotShownError, is_small
+
+_MAX_PASSES = 4
+_MAX_DEPTH = 40
+_MAX_SQUARED_NODES = 120
+
+
+class _Outcome(Enum):
+    ZERO = auto()
+    VOID = auto()  # no admitted point at which the expression has a value
+    NOT_SHOWN = auto()
 
 
 def is_zero(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> bool:
-    """True only if `expr` is proved to vanish wherever it is defined."""
+    """True only if `expr` is proved to vanish wherever it is defined; False means "not shown".
+
+    >>> x = sp.Symbol("x")
+    >>> is_zero(sp.cos(x) - 1 + 2 * sp.sin(x / 2) ** 2), is_zero(sp.sqrt(x**2) - x)
+    (True, False)
+    """
     return prove_zero(expr, assumptions) is not None
 
 
 def prove_zero(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> Proof | None:
-    """A proof that `expr` vanishes wherever it is defined, or None."""
-    expr = sp.S(expr).rewrite([sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh], sp.exp)
-    if assumptions.is_contradictory() or sp.expand(sp.numer(sp.together(sp.expand(expr)))) != 0:
+    """A proof that `expr` vanishes wherever it is defined, which the conditions spell out.
+
+    Contradictory assumptions prove nothing, nor does an expression that is nowhere defined.
+    Raises `LimitError` if an expansion would be too large.
+    """
+    return _proof(sp.Integer(expr) if isinstance(expr, int) else expr, assumptions)
+
+
+@lru_cache(maxsize=8192)
+def _proof(expr: sp.Expr, assumptions: Assumptions) -> Proof | None:
+    if not isinstance(expr, sp.Expr) or not expr.is_commutative:
         return None
-    return Proof.by("exact arithmetic")
+    expr, search = exact(expr), _Search()
+    if search.decide(expr, assumptions) is not _Outcome.ZERO:
+        return None
+    conditions = conditions_for(expr, assumptions)
+    if conditions and _Search().is_nowhere_defined(conditions, assumptions):
+        return None
+    methods = ("exact arithmetic", "case analysis") if search.cases > 1 else ("exact arithmetic",)
+    return Proof(methods, conditions)
+
+
+class _Search:
+    """A depth-first search through cases, which stops at the first that is not shown."""
+
+    def __init__(self) -> None:
+        self.cases = 0
+
+    def decide(self, expr: sp.Expr, assumptions: Assumptions, depth: int = 0) -> _Outcome:
+        self.cases += 1
+        if self.cases > MAX_CASES or depth > _MAX_DEPTH:
+            return _Outcome.NOT_SHOWN
+        try:
+            if assumptions.is_contradictory():
+                return _Outcome.VOID
+            expr, assumptions = without_equalities(expr, assumptions)
+            if assumptions.is_contradictory() or _is_undefined(expr):
+                return _Outcome.VOID
+            cases = _remaining_cases(expr, assumptions)
+        except PoleError:
+            return _Outcome.VOID
+        except NotShownError:
+            return _Outcome.NOT_SHOWN
+        if cases is None:
+            return _Outcome.ZERO
+        if not cases:
+            return self._by_squaring(expr, assumptions, depth)
+        outcome = _Outcome.VOID
+        for case in cases:
+            found = self.decide(expr, case, depth + 1)
+            if found is _Outcome.NOT_SHOWN:
+                return found
+            outcome = found if found is _Outcome.ZERO else outcome
+        return outcome
+
+    def is_nowhere_defined(self, conditions: tuple[Boolean, ...], assumptions: Assumptions) -> bool:
+        divisor = sp.Mul(*(c.lhs for c in conditions if isinstance(c, sp.Ne)))
+        bounds = (c for c in conditions if not isinstance(c, sp.Ne))
+        return self.decide(divisor, assumptions.plus(*bounds)) is not _Outcome.NOT_SHOWN
+
+    def _by_squaring(self, expr: sp.Expr, assumptions: Assumptions, depth: int) -> _Outcome:
+        """x + y = 0 if x and y have opposite signs and equal squares."""
+        terms = sp.Add.make_args(expr)
+        if len(terms) > 1 and is_small(expr, _MAX_SQUARED_NODES):
+            x = max(terms, key=_root_weight)
+            if _root_weight(x) > (0, 0) and _root_weight(x**2) < _root_weight(x):
+                signs = assumptions.signs(x), assumptions.signs(x - expr)
+                if any(signs[0] | signs[1] <= side for side in (NONNEGATIVE, NONPOSITIVE)):
+                    squares = x**2 - sp.expand_multinomial((x - expr) ** 2, deep=False)
+                    return self.decide(squares, assumptions, depth + _MAX_DEPTH // 3)
+        return _Outcome.NOT_SHOWN
+
+
+def _root_weight(term: sp.Expr) -> tuple[int, int]:
+    """The size and the number of the roots that squaring `term` would remove."""
+    sizes = [
+        sp.count_ops(factor)
+        for factor in sp.Mul.make_args(term)
+        if isinstance(factor, sp.Abs)
+        or any(c.as_coeff_Mul()[0].q == 2 for c in sp.Add.make_args(factor.as_base_exp()[1]))
+    ]
+    return max(sizes, default=0), len(sizes)
+
+
+def _is_undefined(expr: sp.Expr) -> bool:
+    """Whether a term or factor is plainly infinite or not a number."""
+    if expr.is_Add or expr.is_Mul:
+        return any(map(_is_undefined, expr.args))
+    return expr is sp.nan or expr is sp.zoo
+
+
+def _remaining_cases(expr: sp.Expr, assumptions: Assumptions) -> list[Assumptions] | None:
+    """None if `expr` vanishes without further cases; else the cases to try, if there are any."""
+    if expr == 0:
+        return None
+    families, continuous = Families(), continuous_symbols(expr, assumptions)
+    for _ in range(_MAX_PASSES):
+        families.stale = False
+        rewriter = Rewriter(assumptions, families, continuous)
+        impose_equalities(rewriter)
+        converted = rewriter.convert(expr)
+        if not families.stale:
+            break
+    if rewriter.tower.vanishes(converted):
+        return None
+    return rewriter.splits.best() or small_range(expr, assumptions)

@@ -1,0 +1,71 @@
+"""Derivatives and antiderivatives that follow from the rules of calculus alone."""
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_bath.scalars.assumptions import Assumptions
+
+# Differentiating these would need a case, or an exchange of limits, that nobody has checked.
+_NOT_SMOOTH = (
+    *(sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Mod),
+    *(sp.KroneckerDelta, sp.arg, sp.Product),
+)
+_MAX_ORDER = 64
+
+
+def differentiated(node: sp.Derivative | sp.Subs) -> sp.Expr | None:
+    """The derivative carried out, or None if there is nothing more to be done."""
+    inner = node.expr.replace(
+        lambda part: isinstance(part, sp.Derivative), lambda part: _or_itself(part)
+    )
+    if isinstance(node, sp.Subs):
+        pairs = dict(zip(node.variables, node.point, strict=True))
+        result = inner.subs(pairs, simultaneous=True) if len(pairs) > 1 else inner.subs(pairs)
+        return None if isinstance(result, sp.Subs) or result == node else result
+    variables = [x for x, _ in node.variable_count]
+    rough = [*inner.atoms(*_NOT_SMOOTH), *(s for s in inner.atoms(sp.Sum) if s.has(sp.oo, -sp.oo))]
+    if not all(x.is_real for x in variables):
+        rough += inner.atoms(sp.conjugate, sp.re, sp.im)
+    if any(part.has(*variables) for part in rough):
+        return None
+    if not all(order.is_Integer and order <= _MAX_ORDER for _, order in node.variable_count):
+        return None
+    result = sp.diff(inner, *node.variable_count)
+    return None if result == node else result
+
+
+def _or_itself(node: sp.Derivative) -> sp.Expr:
+    result = differentiated(node)
+    return node if result is None else result
+
+
+def integrated_exactly(
+    f: sp.Expr, s: sp.Symbol, lower: sp.Expr, upper: sp.Expr, assumptions: Assumptions
+) -> sp.Expr | None:
+    """∫ f ds between finite limits, if f is sⁿ·exp(cs + d), or the derivative of a function."""
+    if any(end.has(sp.oo, -sp.oo) for end in (lower, upper)):
+        return None
+    primitive = _antiderivative(f, s, assumptions)
+    return None if primitive is None else primitive.subs(s, upper) - primitive.subs(s, lower)
+
+
+def _antiderivative(f: sp.Expr, s: sp.Symbol, assumptions: Assumptions) -> sp.Expr | None:
+    if isinstance(f, sp.Derivative) and isinstance(f.expr, AppliedUndef) and f.expr.args == (s,):
+        order = f.derivative_count
+        return sp.diff(f.expr, s, order - 1) if order.is_Integer else None
+    n, exponent = 0, sp.S.Zero
+    for factor in sp.Mul.make_args(f):
+        base, power = factor.as_base_exp()
+        if base == s and power.is_Integer and 0 < power <= _MAX_ORDER:
+            n += int(power)
+        elif base is sp.E:
+            exponent += power
+        elif factor != 1:
+            return None
+    rate = sp.diff(exponent, s)
+    if rate == 0 and not exponent.has(s):
+        return f * s / (n + 1)
+    if rate.has(s) or exponent.has(*_NOT_SMOOTH) or 0 in assumptions.signs(rate):
+        return None
+    terms = ((-1) ** j * sp.ff(n, j) * s ** (n - j) / rate ** (j + 1) for j in range(n + 1))
+    return sp.exp(exponent) * sp.Add(*terms)
