@@ -120,11 +120,11 @@ class ArithmeticPrinter:
         return first + "".join(f" {BEFORE_TERM}{term}" for term in signed)
 
     def print_Mul(self, expr: sp.Expr) -> str:
-        factors = order.factors_of(expr)
+        factors = _with_roots_gathered(order.factors_of(expr))
         sign = ""
         if factors[0].is_Number and order.is_negative(factors[0]):
             sign, factors[0] = "-", -factors[0]
-        below = [x.base**-x.exp for x in factors if order.is_denominator(x)]
+        below = [_reciprocal(x) for x in factors if order.is_denominator(x)]
         if factors[0].is_Rational:
             below.insert(0, sp.Integer(factors[0].q))
             factors[0] = sp.Integer(factors[0].p)
@@ -199,3 +199,21 @@ class ArithmeticPrinter:
         simple = expr.is_Symbol or expr is sp.pi or expr is sp.I or expr.is_Integer and expr >= 0
         closed = isinstance(expr, AppliedUndef | sp.Abs | sp.binomial)
         return tex if (simple or closed) and not tex.endswith("'") else self.fence(tex)
+
+
+def _reciprocal(power: sp.Pow) -> sp.Expr:
+    return power.base if power.exp == -1 else sp.Pow(power.base, -power.exp, evaluate=False)
+
+
+def _with_roots_gathered(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """Undo two habits of SymPy: √2/2 for 1/√2, and √n! √m! for √(n! m!)."""
+    half = sp.S.Half
+    if factors[0].is_Rational and (root := sp.sqrt(factors[0].q)).is_Pow and root in factors:
+        rest = [factor for factor in factors[1:] if factor != root]
+        factors = [sp.Integer(factors[0].p), sp.Pow(root.base, -half, evaluate=False), *rest]
+    for exponent in (half, -half):
+        roots = [x for x in factors if x.is_Pow and x.exp == exponent and x.base.is_nonnegative]
+        if len(roots) > 1:
+            joined = sp.Pow(sp.Mul(*(x.base for x in roots)), exponent, evaluate=False)
+            factors = [joined if x == roots[0] else x for x in factors if x not in roots[1:]]
+    return factors

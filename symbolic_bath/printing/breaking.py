@@ -33,7 +33,7 @@ def display(sides: Sequence[str], relation: str = "=", label: str = "", end: str
     if len(rows) > _TALLEST_BLOCK:
         body = " \\notag \\\\\n".join(rows)
         return f"\\begin{{align{star}}}\n{body}{tag}\n\\end{{align{star}}}"
-    body = rows[0].replace("&", "", 1) if len(rows) == 1 else _aligned(rows)
+    body = _block(rows)
     left = max(width(row.partition("&")[0]) for row in rows)
     if left + max(width(row.partition("&")[2]) for row in rows) > LINE_WIDTH + 1:
         # What cannot break, such as a wide matrix, shrinks to fit.
@@ -41,7 +41,14 @@ def display(sides: Sequence[str], relation: str = "=", label: str = "", end: str
     return f"\\begin{{equation{star}}}{tag}\n{body}\n\\end{{equation{star}}}"
 
 
-def _aligned(rows: list[str]) -> str:
+def aligned(sides: Sequence[str], relation: str = "=") -> str:
+    """The same chain with no display around it."""
+    return _block(_rows(list(sides), relation))
+
+
+def _block(rows: list[str]) -> str:
+    if len(rows) == 1:
+        return rows[0].replace("&", "", 1)
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
 

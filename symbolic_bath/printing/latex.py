@@ -26,13 +26,19 @@ def latex(expr: object) -> str:
     >>> print(latex(sp.Symbol("omega_0") * dagger(a) * a + 1))
     \omega_{0} \hat{a}^{\dagger} \hat{a} + 1
     """
-    if hasattr(expr, "as_expr") and not isinstance(expr, sp.Expr | sp.MatrixBase):
-        expr = expr.as_expr()
-    if isinstance(expr, sp.Rel):
-        expr = expr.func(adopt(expr.lhs), adopt(expr.rhs), evaluate=False)
-    elif isinstance(expr, sp.Expr) or not isinstance(expr, sp.logic.boolalg.Boolean):
-        expr = adopt(expr)
-    return unmarked(Printer([expr]).print(expr))
+    shown = printable(expr)
+    return unmarked(Printer([shown]).print(shown))
+
+
+def printable(value: object) -> sp.Basic:
+    """An expression, matrix, `NormalForm` or condition in our own nodes."""
+    if isinstance(value, sp.Rel):
+        return value.func(adopt(value.lhs), adopt(value.rhs), evaluate=False)
+    if isinstance(value, sp.Expr | sp.MatrixBase):
+        return adopt(value)
+    if isinstance(value, sp.logic.boolalg.Boolean):
+        return value
+    return adopt(value.as_expr() if hasattr(value, "as_expr") else value)
 
 
 class Printer(FunctionPrinter):

@@ -1,0 +1,77 @@
+"""Derivations as LaTeX fragments, and as a whole document."""
+
+import re
+import textwrap
+from collections.abc import Collection, Sequence
+
+from symbolic_bath.printing import blocks
+from symbolic_bath.printing.breaking import display
+from symbolic_bath.printing.names import escape
+
+PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage[a4paper,margin=27mm]{geometry}
+\usepackage{amsmath,graphicx}
+\allowdisplaybreaks
+\setlength{\emergencystretch}{3em}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6em}
+"""
+_HEADER = "% Written by symbolic-bath from the checked expressions. Needs amsmath and graphicx.\n"
+_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+
+def fragment(section: blocks.Section, company: Sequence[blocks.Section] = ()) -> str:
+    r"""One section, ready for `\input`. It may refer to the displays of those in its `company`."""
+    keys = {
+        block.key
+        for other in (section, *company)
+        for block in other.blocks
+        if isinstance(block, blocks.Display)
+    }
+    text = _HEADER + rf"\section{{{escape(section.title)}}}\label{{sec:{section.name}}}"
+    follows_prose = False
+    for block in section.blocks:
+        # A blank line before a display would open an empty paragraph.
+        tight = follows_prose and isinstance(block, blocks.Display)
+        text += ("\n" if tight else "\n\n") + _block(block, keys)
+        follows_prose = isinstance(block, blocks.Paragraph)
+    return text + "\n"
+
+
+def document(sections: Sequence[blocks.Section]) -> str:
+    """A whole document. Sections that are named by letters keep those as their numbers."""
+    keep_letters = all(section.name in tuple(_LETTERS) for section in sections)
+    parts = [PREAMBLE + r"\numberwithin{equation}{section}" + "\n" + r"\begin{document}"]
+    if len(sections) <= len(_LETTERS):
+        parts.append(r"\appendix")
+    for section in sections:
+        counter = _LETTERS.index(section.name) if keep_letters else None
+        setting = "" if counter is None else f"\\setcounter{{section}}{{{counter}}}\n"
+        parts.append(setting + fragment(section, sections).removeprefix(_HEADER))
+    return _HEADER + "\n".join([*parts, r"\end{document}"]) + "\n"
+
+
+def _block(block: blocks.Block, keys: Collection[str]) -> str:
+    if isinstance(block, blocks.Heading):
+        return rf"\subsection*{{{escape(block.text)}}}"
+    if isinstance(block, blocks.Paragraph):
+        return inline(block.parts, keys)
+    equation = display(block.sides, block.relation, block.key, ".")
+    if not block.note:
+        return equation
+    return f"{equation}\n{{\\footnotesize\\raggedright {inline(block.note, keys)}\\par}}"
+
+
+def inline(parts: Sequence[blocks.Inline], keys: Collection[str] = ()) -> str:
+    """Running text. A reference to a display outside `keys` shows the display's key."""
+
+    def piece(part: blocks.Inline) -> str:
+        if isinstance(part, blocks.Math):
+            return f"${part.tex}$"
+        if isinstance(part, blocks.Reference):
+            return rf"\eqref{{{part.key}}}" if part.key in keys else f"({escape(part.key)})"
+        return escape(part)
+
+    text = re.sub(" +", " ", blocks.spaced([piece(part) for part in parts]))
+    text = text.replace(r" \eqref", r"~\eqref")
+    return textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)

@@ -1,0 +1,59 @@
+import shutil
+
+import pytest
+import sympy as sp
+
+import symbolic_bath as sb
+from symbolic_bath.printing import blocks
+from symbolic_bath.printing.breaking import display
+from symbolic_bath.printing.document import document, fragment
+from symbolic_bath.printing.latex import Printer
+from symbolic_bath.printing.pdf import typeset
+
+a = sb.boson("a")
+x, y = sp.symbols("omega_0 Gamma", positive=True)
+LONG = [
+    sb.normal_order((x * a + y * sb.dagger(a)) ** 9),
+    sp.expand((x + y) ** 14) / sp.expand((x - y) ** 12),
+    sp.exp(sp.expand((x + y) ** 9)),
+    sp.sqrt(sp.expand((x + y) ** 12)),
+    sp.Mul(*(sp.binomial(x + k, y) * sp.cos(k * x) for k in range(1, 9))),
+    sb.dagger(sp.Matrix(3, 3, lambda i, j: sp.expand((x + y) ** (i + j + 1)))),
+]
+
+
+def section(*parts):
+    return blocks.Section("demo", "100% of $x$ \\input{secret}", parts)
+
+
+def shown(key, expr):
+    return blocks.Display(key, ("x", Printer([expr]).print(expr)), "=", ("A note.",))
+
+
+def test_a_short_equation_takes_one_line():
+    assert display(["x", "y"], label="k") == "\\begin{equation}\\label{k}\nx = y\n\\end{equation}"
+
+
+def test_a_broken_product_continues_with_a_times_sign():
+    assert r"\quad \times " in fragment(section(shown("k", LONG[4])))
+
+
+def test_a_reference_to_an_absent_display_is_not_left_dangling():
+    prose = blocks.Paragraph(("See", blocks.Reference("k"), "and", blocks.Reference("far"), "."))
+    assert r"See~\eqref{k} and (far)." in fragment(section(shown("k", x), prose))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_long_equations_and_hostile_text_fit_a_default_article():
+    prose = blocks.Paragraph((r"\end{document} # ~ ^^5cbye ρ† ≤ é <|>",))
+    whole = document([section(prose, *(shown(f"k{i}", expr) for i, expr in enumerate(LONG)))])
+    narrow = whole.replace(r"\usepackage[a4paper,margin=27mm]{geometry}", "").replace("[11pt]", "")
+    result = typeset(narrow)
+    assert result.pdf.startswith(b"%PDF")
+    assert result.warnings == ()
+
+
+def test_without_pdflatex_the_error_says_how_to_install_it(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(sb.InputError, match="apt-get install texlive"):
+        typeset("")
