@@ -1,0 +1,158 @@
+"""The three verdicts: an exact proof, an independent counterexample, or neither."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import sympy as sp
+
+from symbolic_bath.algebra.adopt import adopt
+from symbolic_bath.algebra.node import Node
+from symbolic_bath.algebra.states import PartialTrace, Trace
+from symbolic_bath.deadline import TimeLimitError, within
+from symbolic_bath.errors import InputError, LimitError, SymbolicBathError
+from symbolic_bath.proof.counterexample import Search, find_counterexample
+from symbolic_bath.proof.domains import describe_domains, with_default_domains
+from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.proof.verdict import Verdict
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
+from symbolic_bath.scalars.evidence import Proof
+
+Result = TypeVar("Result")
+Reformulation = tuple[sp.Expr, Proof]
+
+DEFAULT_SECONDS = 10.0
+# Shares of the time that is left. The provers leave some for the full search.
+_QUICK_SEARCH_SHARE, _PROOF_SHARE, _DIFFERENCE_SHARE = 0.25, 0.7, 0.1
+_LONGEST_DIFFERENCE = 200
+
+
+def decide(
+    lhs: object,
+    rhs: object,
+    assumptions: Assumptions = NO_ASSUMPTIONS,
+    timeout: float | None = DEFAULT_SECONDS,
+    reformulations: Sequence[Reformulation] = (),
+) -> Verdict:
+    """Decide whether lhs = rhs within `timeout` seconds.
+
+    Each of `reformulations` is an expression that is zero only if the claim holds, with the proof
+    of that. They are tried first. Only the sides themselves can be refuted.
+    """
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {timeout}")
+    try:
+        sides = [exact(adopt(lhs, "the left side")), exact(adopt(rhs, "the right side"))]
+        others = [exact(claim) for claim, _ in reformulations]
+        left, right, *rest = with_default_domains([*sides, *others, *assumptions.facts])
+        claims = list(zip(rest, (proof for _, proof in reformulations), strict=False))
+        stated = Assumptions(rest[len(others) :])
+        verdict = _Trial(left, right, stated, timeout).run(claims)
+    except RecursionError:
+        raise LimitError(
+            "the expression is nested too deeply: the limit is about 100 levels"
+        ) from None
+    reading = (*describe_domains([left, right]), *map(str, stated.facts))
+    return replace(verdict, assumptions=reading, lhs=left, rhs=right)
+
+
+class _Trial:
+    """One claim, and the time that is left for it."""
+
+    def __init__(
+        self, lhs: sp.Expr, rhs: sp.Expr, assumptions: Assumptions, timeout: float | None
+    ) -> None:
+        self._lhs, self._rhs, self._assumptions, self._timeout = lhs, rhs, assumptions, timeout
+        self._start = time.monotonic()
+        self._timed_out = False
+        self._provers = ProofSearch()
+
+    def run(self, reformulations: Sequence[Reformulation]) -> Verdict:
+        if self._assumptions.is_contradictory():
+            return Verdict("undecided", reason="the assumptions contradict each other")
+        if self._lhs.has(sp.nan, sp.zoo) or self._rhs.has(sp.nan, sp.zoo):
+            return Verdict("undecided", reason="a side is undefined")
+        search = self._search("quick", _QUICK_SEARCH_SHARE)
+        if not search.counterexample:
+            claims = [*reformulations, (self._lhs - self._rhs, Proof())]
+            if proof := self._timed(_PROOF_SHARE, lambda: self._prove(claims)):
+                return self._proved(proof)
+            search = max(self._search("full", 1.0), search, key=_weight)
+        if not search.counterexample:
+            return Verdict("undecided", reason=self._why_undecided(search))
+        difference = self._timed(_DIFFERENCE_SHARE, self._difference)
+        return Verdict(
+            "refuted", "counterexample", counterexample=search.counterexample, difference=difference
+        )
+
+    def _timed(self, share: float, work: Callable[[], Result]) -> Result | None:
+        if self._timeout is None:
+            return work()
+        try:
+            return within(share * max(0, self._timeout - (time.monotonic() - self._start)), work)
+        except TimeLimitError:
+            self._timed_out = True
+            return None
+
+    def _search(self, effort: str, share: float) -> Search:
+        found = self._timed(
+            share, lambda: find_counterexample(self._lhs, self._rhs, self._assumptions, effort)
+        )
+        return found or Search(None, 0, "")
+
+    def _prove(self, claims: Sequence[Reformulation]) -> Proof | None:
+        for claim, reduction in claims:
+            if proof := self._provers.prove(claim, self._assumptions):
+                return reduction + proof
+        return None
+
+    def _proved(self, proof: Proof) -> Verdict:
+        # SymPy cancels equal terms at once, so no prover has seen whether these exist.
+        difference = self._lhs - self._rhs
+        risky = (self._lhs.atoms(sp.Sum, sp.Integral, Trace, PartialTrace)) | self._rhs.atoms(
+            sp.Sum
+        )
+        unseen = [part for part in risky if _may_diverge(part) and not difference.has(part)]
+        if unseen:
+            proof += Proof(conditions=("both sides are defined",))
+        return Verdict(
+            "proved",
+            ", ".join(proof.methods) or "identical sides",
+            conditions=tuple(x for x in proof.conditions if x is not sp.true),
+            axioms=proof.axioms,
+        )
+
+    def _why_undecided(self, search: Search) -> str:
+        if self._timed_out:
+            cause = f"the time limit of {self._timeout:g} s was reached"
+        else:
+            cause = next(iter(self._provers.reasons), "no exact method applies")
+        if search.agreed:
+            return f"{cause}; the sides agreed numerically at {search.agreed} points"
+        detail = f" ({search.reason})" if search.reason else ""
+        return f"{cause}; the sides could not be compared numerically{detail}"
+
+    def _difference(self) -> sp.Expr | None:
+        """lhs − rhs in a simple form, if it has one."""
+        from symbolic_bath.algebra.ordering import normal_order
+        from symbolic_bath.scalars.tidy import tidy
+
+        raw = self._lhs - self._rhs
+        try:
+            simple = normal_order(raw) if raw.has(Node) else tidy(raw, self._assumptions)
+        except SymbolicBathError:
+            return None
+        informative = not simple.has(sp.Sum) and len(str(simple)) <= _LONGEST_DIFFERENCE
+        return simple if informative else None
+
+
+def _weight(search: Search) -> tuple[bool, int]:
+    return search.counterexample is not None, search.agreed
+
+
+def _may_diverge(part: sp.Expr) -> bool:
+    if isinstance(part, sp.Sum):
+        poles = any(power.exp.is_negative for power in part.function.atoms(sp.Pow))
+        return poles or part.has(sp.oo, -sp.oo)
+    return True

@@ -1,0 +1,119 @@
+import pytest
+import sympy as sp
+
+import symbolic_bath as sb
+from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
+from symbolic_bath.proof.deciding import decide
+from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+
+a, c, S = sb.boson("a"), sb.fermion("c"), sb.spin("S")
+ad = sb.dagger(a)
+j, k, l, n = sp.symbols("j k l n", integer=True, nonnegative=True)
+x = sp.Symbol("x", real=True)
+A, B = sb.operator("A"), sb.operator("B")
+delta = sp.KroneckerDelta
+
+
+def matrix(*rows):
+    return sb.dagger(sb.dagger(sp.Matrix(rows)))
+
+
+def rotation(angle):
+    return matrix([sp.cos(angle), -sp.sin(angle)], [sp.sin(angle), sp.cos(angle)])
+
+
+def hop(left, right):
+    return sb.dagger(sb.fermion("c", left)) * sb.fermion("c", right)
+
+
+# Each row: a left side, the right side, and a slip of it.
+CLAIMS = {
+    "modes that may coincide": (
+        sb.commutator(hop(j, k), hop(l, j + 1)),
+        delta(k, l) * hop(j, j + 1),
+        hop(j, j + 1),
+    ),
+    "a symbolic beside a numbered mode": (
+        sb.commutator(sb.boson("a", j) ** n, sb.dagger(sb.boson("a", 1))) * sb.boson("a", j),
+        delta(j, 1) * n * sb.boson("a", j) ** n,
+        0,
+    ),
+    "symbolic axes": (sb.anticommutator(S.along(j), S.along(k)), 2 * delta(j, k), 2),
+    "a power of a matrix": (rotation(x) ** 2, rotation(2 * x), rotation(-2 * x)),
+    "a symbolic power of a matrix": (rotation(x) ** n, rotation(n * x), rotation(n**2 * x)),
+    "an inverse": (rotation(x) ** -1, rotation(-x), rotation(x)),
+    "an exponential of a matrix": (sb.exp(x * matrix([0, -1], [1, 0])), rotation(x), rotation(-x)),
+    "operators as entries": (
+        matrix([a, 1]) * matrix([ad], [-1]),
+        ad * a,
+        ad * a + 1,
+    ),
+    "a matrix as a spin": (S.minus, matrix([0, 0], [1, 0]), matrix([0, 1], [0, 0])),
+    "a Kronecker product": (
+        Tensor(matrix([1, 2]), matrix([1, 3])),
+        matrix([1, 3, 2, 6]),
+        matrix([1, 2, 3, 6]),
+    ),
+    "one spin in two places": (
+        Tensor(S.x, S.x) * Tensor(S.y, S.y),
+        -Tensor(S.z, S.z),
+        Tensor(S.z, S.z),
+    ),
+    "the place of a factor": (
+        Tensor(A, sp.S.One) * Tensor(sp.S.One, B),
+        Tensor(A, B),
+        Tensor(B, A),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_an_identity_is_proved_and_its_slip_refuted(name):
+    lhs, rhs, slip = CLAIMS[name]
+    assert decide(lhs, rhs).status == "proved"
+    assert decide(lhs, slip).status == "refuted"
+    assert ProofSearch().prove(lhs - slip, NO_ASSUMPTIONS) is None
+
+
+def test_a_refutation_shows_the_difference_of_the_sides():
+    verdict = decide(a * ad, ad * a)
+    assert not verdict
+    assert verdict.difference == 1
+    assert verdict.as_json()["counterexample"]
+    assert "**refuted**" in verdict._repr_markdown_()
+
+
+def test_a_plain_exponent_is_read_as_a_count_and_that_is_said():
+    p = sp.Symbol("p")
+    verdict = decide(sb.commutator(ad * a, ad**p), p * ad**p)
+    assert verdict
+    assert "p: integer >= 0" in verdict.assumptions
+
+
+def test_an_index_declared_nonnegative_still_runs_over_negative_values():
+    total = sp.Sum(sp.sqrt(k + 1) * sp.sqrt(k + 2) - sp.sqrt((k + 1) * (k + 2)), (k, -n, 0))
+    assert decide(total, 0).status != "proved"
+
+
+def test_contradictory_assumptions_prove_nothing():
+    assert decide(x, x + 1, Assumptions([x > 1, x < 0])).status == "undecided"
+
+
+def test_an_undefined_side_proves_nothing():
+    assert decide(sp.zoo * x, sp.zoo * x).status == "undecided"
+
+
+def test_work_past_the_time_limit_is_undecided():
+    verdict = decide(
+        (a + ad + x) ** 90,
+        (ad + a + x) ** 89 * (a + ad) + x * (a + ad + x) ** 89 + x - sp.sqrt(x**2) * sp.sign(x),
+        timeout=1e-3,
+    )
+    assert verdict.status == "undecided"
+    assert "time limit" in verdict.reason
+
+
+def test_matrices_of_different_shapes_are_bad_input():
+    with pytest.raises(sb.InputError):
+        decide(MatrixLiteral.of([[x, x]]), rotation(x))
