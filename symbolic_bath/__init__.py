@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from symbolic_bath.numeric.lambdify import lambdify as lambdify
     from symbolic_bath.printing.latex import latex as latex
     from symbolic_bath.proof.derivation import Derivation as Derivation
+    from symbolic_bath.proof.steps import Step as Step
+    from symbolic_bath.proof.steps import StepError as StepError
     from symbolic_bath.proof.verdict import Verdict as Verdict
     from symbolic_bath.reading.formulas import parse_latex as parse_latex
     from symbolic_bath.reading.verify import verify as verify
@@ -49,6 +51,8 @@ _HOMES = {
     "LimitError": "errors",
     "Lindbladian": "baths.lindbladian",
     "NormalForm": "algebra.normal_form",
+    "Step": "proof.steps",
+    "StepError": "proof.steps",
     "SymbolicBathError": "errors",
     "UnsupportedError": "errors",
     "Verdict": "proof.verdict",

@@ -1,0 +1,98 @@
+"""The record of one step of a derivation, and the note printed under it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbolic_bath.errors import SymbolicBathError
+from symbolic_bath.printing.blocks import Display, Inline, Math, Reference
+from symbolic_bath.printing.markdown import markdown_block
+from symbolic_bath.proof.verdict import Verdict
+
+DEFINITION = "definition"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step:
+    """A displayed chain of `sides`, and the verdict of each link.
+
+    `verdict` is "proved", "refuted", "undecided" or "definition".
+    """
+
+    label: str
+    sides: tuple[sp.Expr, ...]
+    verdict: str
+    method: str = ""
+    conditions: tuple[Boolean | str, ...] = ()
+    links: tuple[Verdict, ...] = ()
+    _display: Display | None = field(default=None)
+
+    @property
+    def lhs(self) -> sp.Expr:
+        return self.sides[0]
+
+    @property
+    def rhs(self) -> sp.Expr:
+        return self.sides[-1]
+
+    def as_json(self) -> dict[str, object]:
+        """This step's entry in `report.json`."""
+        entry: dict[str, object] = {
+            "label": self.label,
+            "verdict": self.verdict,
+            "method": self.method,
+            "conditions": [str(condition) for condition in self.conditions],
+            "axioms": list(dict.fromkeys(x.value for link in self.links for x in link.axioms)),
+        }
+        if self.links and (last := self.links[-1]).counterexample:
+            entry["counterexample"] = last.counterexample.as_json()
+        elif self.verdict == "undecided":
+            entry["reason"] = next(link.reason for link in self.links if not link)
+        return entry
+
+    def __repr__(self) -> str:
+        return f"{self.label} ({self.verdict}): {' = '.join(map(str, self.sides))}"
+
+    def _repr_markdown_(self) -> str | None:
+        return self._display and markdown_block(self._display, [])
+
+
+class StepError(SymbolicBathError):
+    """A step of a derivation did not get the verdict that it claims. See `step` and `verdict`."""
+
+    def __init__(self, message: str, step: Step) -> None:
+        super().__init__(message)
+        self.step = step
+        self.verdict = step.links[-1]
+
+    def __reduce__(self) -> tuple[type, tuple[str, Step]]:
+        return StepError, (str(self), self.step)
+
+
+def note_of(
+    step: Step, cited: Sequence[Reference], math: Callable[[sp.Basic], Math]
+) -> tuple[Inline, ...]:
+    """How the step was checked, and what it rests on."""
+    if step.verdict == DEFINITION:
+        return ()
+    last = step.links[-1]
+    if last.counterexample:
+        return ("Counterexample:", str(last.counterexample), ".")
+    if step.verdict == "undecided":
+        return ("NOT PROVED:", next(link.reason for link in step.links if not link), ".")
+    note: list[Inline] = ["Proved by", step.method]
+    if cited:
+        note += [", using", *_listed(cited)]
+    if step.conditions:
+        shown = (x if isinstance(x, str) else math(x) for x in step.conditions)
+        note += [". Conditions:", *_listed(shown, ";")]
+    axioms = dict.fromkeys(x.value for link in step.links for x in link.axioms)
+    if axioms:
+        note += [". Rests on:", *_listed(axioms, ";")]
+    return (*note, ".")
+
+
+def _listed(items: Iterable[Inline], separator: str = ",") -> list[Inline]:
+    return [part for item in items for part in (separator, item)][1:]
