@@ -40,10 +40,12 @@ class Layout:
 
     The masks select, in a key: the bits of `fermions` and of `spins`; the fields of `creators`
     and of `scalars`; the `overflow` bit of each field; the `squares` of square roots of integers.
+    If `distinct`, a mode that may coincide with an earlier one is refused.
     """
 
-    def __init__(self, assumptions: Assumptions) -> None:
+    def __init__(self, assumptions: Assumptions, distinct: bool = True) -> None:
         self.assumptions = assumptions
+        self.distinct = distinct
         self.slots: dict[sp.Basic, Slot] = {}
         self.ordered: list[Slot] = []
         self.shifts: list[int] = []
@@ -88,7 +90,7 @@ class Layout:
     def _add_mode(self, mode: Mode) -> Slot:
         for entry in mode.index:
             self._has_symbolic_index |= not entry.is_Integer
-        if self._has_symbolic_index:
+        if self._has_symbolic_index and self.distinct:
             self._require_distinct(mode)
         slot = self._add(mode, mode.species, 2)
         self.creators |= slot.down - slot.up

@@ -10,7 +10,6 @@ from symbolic_bath.algebra import packed
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.layout import SCALAR, Layout
 from symbolic_bath.algebra.modes import Mode, modes_of
-from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.operators import Raise
 from symbolic_bath.algebra.packed import Packed
 from symbolic_bath.algebra.packing import Packer
@@ -78,11 +77,7 @@ class NormalForm:
     def dagger(self) -> "NormalForm":
         """The Hermitian conjugate."""
         packer = Packer(Layout(self._layout.assumptions))
-        terms = [
-            packer.read_product([adjoint(scalar), *map(adjoint, sp.Mul.make_args(monomial)[::-1])])
-            for monomial, scalar in unpacked_terms(self._layout, self._packed)
-        ]
-        return _form(packer.layout, packed.total(terms))
+        return _form(packer.layout, packer.read_adjoint(unpacked_terms(self._layout, self._packed)))
 
     def commutator(self, other: object) -> "NormalForm":
         """[self, other]."""

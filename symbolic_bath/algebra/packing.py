@@ -5,35 +5,32 @@ from collections.abc import Iterable
 import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
-from symbolic_bath.algebra.compounds import (
-    Anticommutator,
-    Commutator,
-    Dissipator,
-    NormalOrdered,
-)
+from symbolic_bath.algebra.compounds import Anticommutator, Commutator, Dissipator, NormalOrdered
 from symbolic_bath.algebra.layout import MAX_EXPONENT, Layout, Slot
 from symbolic_bath.algebra.modes import SPIN
-from symbolic_bath.algebra.node import Dagger, adjoint
+from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.operators import Lower, Pauli, Raise
-from symbolic_bath.algebra.packed import (
-    ONE,
-    Packed,
-    bracket,
-    product,
-    total,
-)
+from symbolic_bath.algebra.packed import ONE, Packed, bracket, product, scaled, total
 from symbolic_bath.algebra.powers import power
+from symbolic_bath.algebra.unpacking import Term, unpacked_terms
 from symbolic_bath.algebra.unrolling import unrolled
 from symbolic_bath.errors import InputError, UnsupportedError
-from symbolic_bath.scalars.assumptions import exact
+from symbolic_bath.scalars.assumptions import Assumptions, exact
 
-# A higher power of a sum of numbers is left as it stands.
+# A higher power of a sum of scalars is left as it stands.
 _MAX_EXPANDED_POWER = 12
-_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+_INFINITE = (sp.oo, -sp.oo)
+
+
+def ordered_terms(expr: sp.Expr, assumptions: Assumptions) -> list[Term]:
+    """The normally ordered terms of a polynomial, with no zero test on their coefficients."""
+    return Packer(Layout(assumptions)).terms(expr)
 
 
 class Packer:
     """Reads expressions into one growing layout. Without `contract` it reads between colons."""
+
+    __slots__ = ("layout", "contract")
 
     def __init__(self, layout: Layout, contract: bool = True) -> None:
         self.layout = layout
@@ -65,6 +62,15 @@ class Packer:
             result = product(self.layout, result, self.read(factor), self.contract)
         return result
 
+    def read_adjoint(self, terms: Iterable[Term]) -> Packed:
+        """The Hermitian conjugate of a sum of terms."""
+        products = ((scalar, *sp.Mul.make_args(monomial)) for monomial, scalar in terms)
+        return total([self.read_product(map(adjoint, reversed(factors))) for factors in products])
+
+    def terms(self, expr: sp.Expr) -> list[Term]:
+        """The monomials of `expr` and their coefficients."""
+        return unpacked_terms(self.layout, self.read(expr))
+
     def _mode(self, operator: sp.Expr) -> Slot:
         slot = self.layout.mode(operator.args[0])
         if not self.contract and slot.species == SPIN:
@@ -73,35 +79,33 @@ class Packer:
 
     def _power(self, expr: sp.Pow) -> Packed:
         base, exponent = expr.base, expr.exp.p
-        if expr.is_commutative and exponent > (
-            MAX_EXPONENT if base.is_Atom else _MAX_EXPANDED_POWER
-        ):
+        limit = MAX_EXPONENT if base.is_Symbol else _MAX_EXPANDED_POWER
+        if exponent > limit and expr.is_commutative:
             return self._scalar(expr)
         return power(self.layout, self.read(base), exponent, self.contract)
 
     def _scalar(self, expr: sp.Expr) -> Packed:
-        if type(expr) is not sp.Symbol and expr not in self.layout.slots:
-            if expr in _UNDEFINED or expr.has(sp.nan, sp.zoo):
-                raise InputError(f"the coefficient {expr} is not a finite number")
+        if type(expr) is not sp.Symbol and expr is not sp.I and expr not in self.layout.slots:
             if (plain := exact(adopt(expr))) != expr:
                 return self.read(plain)
+            _require_scalar(expr, expr)
         return {self.layout.generator(expr).up: 1}, 1
 
     def _compound(self, expr: sp.Expr) -> Packed:
         if isinstance(expr, Pauli) and expr.axis.is_Integer:
             return self._pauli(expr)
-        if isinstance(expr, Commutator) and self.contract:
-            return bracket(self.layout, *map(self.read, expr.args))
-        if isinstance(expr, Commutator | Anticommutator | Dissipator):
+        if isinstance(expr, Commutator | Anticommutator):
+            x, y = map(self.read, expr.args)
+            if isinstance(expr, Commutator) and self.contract:
+                return bracket(self.layout, x, y)
+            z = scaled(y, -1) if isinstance(expr, Commutator) else y
+            return total([product(self.layout, *pair, self.contract) for pair in ((x, y), (z, x))])
+        if isinstance(expr, Dissipator):
             return self.read(expr.written_out())
         if isinstance(expr, NormalOrdered):
             return Packer(self.layout, contract=False).read(expr.args[0])
         if isinstance(expr, Dagger):
-            inner = Packer(Layout(self.layout.assumptions), self.contract)
-            from symbolic_bath.algebra.unpacking import unpacked_terms
-
-            terms = unpacked_terms(inner.layout, inner.read(expr.args[0]))
-            return total([self.read(adjoint(scalar * monomial)) for monomial, scalar in terms])
+            return self.read_adjoint(self.terms(expr.args[0]))
         if (parts := unrolled(expr)) is not None:
             if isinstance(expr, sp.Sum):
                 return total([self.read(part) for part in parts])
@@ -118,3 +122,15 @@ class Packer:
             i = self.layout.generator(sp.I).up
             return {i + slot.up: -1, i + slot.down: 1}, 1
         return {slot.up + slot.down: 2, 0: -1}, 1
+
+
+def _require_scalar(part: sp.Basic, whole: sp.Expr) -> None:
+    """Refuse infinities, and what SymPy takes to commute although it holds operators: |a|."""
+    if part is sp.nan or part is sp.zoo or part is whole and part in _INFINITE:
+        raise InputError(f"the coefficient {whole} is not a finite number")
+    if isinstance(part, Node):
+        if not part.is_commutative:
+            raise UnsupportedError(f"{whole} is not a polynomial in ladder and spin operators")
+        return
+    for argument in part.args:
+        _require_scalar(argument, whole)
