@@ -46,11 +46,11 @@ class Assumptions:
 
     def signs(self, expr: sp.Expr) -> Signs:
         """A subset of {-1, 0, 1} with every sign of `expr`; a complex one has both -1 and 1."""
-        return self._reasoner.signs(expr)
+        return self._reasoner.signs(_with_moduli(expr))
 
     def is_real(self, expr: sp.Expr) -> bool:
         """True only if `expr` is proved to be real wherever it is defined."""
-        return self._reasoner.is_real(expr)
+        return self._reasoner.is_real(_with_moduli(expr))
 
     def is_nonnegative(self, expr: sp.Expr) -> bool:
         """True only if `expr` is proved to be real and at least zero wherever it is defined."""
@@ -144,7 +144,29 @@ def _real_sides(fact: Relational) -> tuple[sp.Expr, ...]:
 def _shared_reasoner(assumptions: Assumptions) -> SignReasoner:
     comparisons = filter(_is_comparison, assumptions.facts)
     reals = [side for fact in comparisons for side in _real_sides(fact)]
-    return SignReasoner(assumptions.relations(), reals)
+    relations = [(_with_moduli(form), signs) for form, signs in assumptions.relations()]
+    return SignReasoner(relations, map(_with_moduli, reals))
+
+
+@lru_cache(maxsize=8192)
+def _with_moduli(expr: sp.Expr) -> sp.Expr:
+    """`expr` with z·conj(z) as |z|² and z + conj(z) as 2·Re z, which are plainly real."""
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp)) or not expr.has(
+        sp.conjugate
+    ):
+        return expr
+    parts = [_with_moduli(arg) for arg in expr.args]
+    for part in list(parts) if expr.is_Add or expr.is_Mul else ():
+        if (
+            part in parts
+            and part.has(sp.conjugate)
+            and part != (bar := sp.conjugate(part))
+            and bar in parts
+        ):
+            parts.remove(part)
+            parts.remove(bar)
+            parts.append(2 * sp.re(bar) if expr.is_Add else sp.Abs(bar, evaluate=False) ** 2)
+    return expr.func(*parts)
 
 
 @lru_cache(maxsize=2048)

@@ -45,14 +45,17 @@ def integrated_exactly(
     """∫ f ds between finite limits, if f is sⁿ·exp(cs + d), or the derivative of a function."""
     if any(end.has(sp.oo, -sp.oo) for end in (lower, upper)):
         return None
-    primitive = _antiderivative(f, s, assumptions)
-    return None if primitive is None else primitive.subs(s, upper) - primitive.subs(s, lower)
+    found = elementary_antiderivative(f, s)
+    if found is None or (found[1] != 0 and 0 in assumptions.signs(found[1])):
+        return None
+    return found[0].subs(s, upper) - found[0].subs(s, lower)
 
 
-def _antiderivative(f: sp.Expr, s: sp.Symbol, assumptions: Assumptions) -> sp.Expr | None:
+def elementary_antiderivative(f: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """An antiderivative of sⁿ·exp(cs + d) or of a derivative, with c, by which it may divide."""
     if isinstance(f, sp.Derivative) and isinstance(f.expr, AppliedUndef) and f.expr.args == (s,):
         order = f.derivative_count
-        return sp.diff(f.expr, s, order - 1) if order.is_Integer else None
+        return (sp.diff(f.expr, s, order - 1), sp.S.Zero) if order.is_Integer else None
     n, exponent = 0, sp.S.Zero
     for factor in sp.Mul.make_args(f):
         base, power = factor.as_base_exp()
@@ -62,10 +65,9 @@ def _antiderivative(f: sp.Expr, s: sp.Symbol, assumptions: Assumptions) -> sp.Ex
             exponent += power
         elif factor != 1:
             return None
-    rate = sp.diff(exponent, s)
-    if rate == 0 and not exponent.has(s):
-        return f * s / (n + 1)
-    if rate.has(s) or exponent.has(*_NOT_SMOOTH) or 0 in assumptions.signs(rate):
+    if not exponent.has(s):
+        return f * s / (n + 1), sp.S.Zero
+    if not exponent.is_polynomial(s) or (rate := sp.diff(exponent, s)).has(s) or rate == 0:
         return None
     terms = ((-1) ** j * sp.ff(n, j) * s ** (n - j) / rate ** (j + 1) for j in range(n + 1))
-    return sp.exp(exponent) * sp.Add(*terms)
+    return sp.exp(exponent) * sp.Add(*terms), rate

@@ -33,7 +33,7 @@ class Splits:
         self._found.append((-1 if urgent else 3, expr, modulus))
 
     def on_sign(self, expr: sp.Expr) -> None:
-        """Split on whether the real `expr` is positive, if nothing better is found."""
+        """Split on whether the real `expr` is negative, if nothing better is found."""
         self._found.append((1, expr, 0))
 
     @contextmanager
@@ -56,7 +56,7 @@ class Splits:
 
     def _two_ways(self, node: sp.Basic) -> list[Boolean]:
         if not isinstance(node, Boolean) or node.is_Symbol:
-            if self._assumptions.signs(node) >= {-1, 1}:
+            if self._assumptions.signs(node) > {-1}:
                 return [sp.Ge(node, 0, evaluate=False), sp.Lt(node, 0, evaluate=False)]
             return []
         if isinstance(node, sp.Eq):

@@ -82,7 +82,7 @@ class Gammas:
             if signs <= NONPOSITIVE:
                 return {}
             if signs != POSITIVE:
-                self._splits.on_sign(x - sp.S.Half)
+                self._splits.on_sign(x - 1)
         if not form and shift.denominator <= 2:
             require(int(abs(shift)), MAX_FACTORIAL, "the argument of a factorial")
             return self._convert(1 / sp.gamma(sp.Rational(shift)))
@@ -188,6 +188,8 @@ class Gammas:
 def continuous_symbols(expr: sp.Expr, assumptions: Assumptions) -> set[sp.Symbol]:
     """The symbols that can be varied a little, with every binomial changing only a little."""
     fixed = [node.args[1] for node in expr.atoms(sp.binomial, sp.rf, sp.ff)]
+    if not fixed and not expr.has(sp.gamma, sp.factorial):
+        return set()
     fixed += [form for form, signs in assumptions.relations() if signs == ZERO]
     return {x for x in expr.free_symbols - sp.Tuple(*fixed).free_symbols if not x.is_integer}
 

@@ -16,7 +16,7 @@ from symbolic_bath.scalars.cases import Splits
 from symbolic_bath.scalars.conjugates import conjugated
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.scalars.laurent import ONE, Monomial, Poly, Rational
-from symbolic_bath.scalars.signs import NONNEGATIVE, NONPOSITIVE
+from symbolic_bath.scalars.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
 from symbolic_bath.scalars.sizes import NotShownError
 from symbolic_bath.scalars.tower import Generator, Kind, Tower
 
@@ -38,6 +38,7 @@ class Powers:
         self._tower, self._assumptions = tower, assumptions
         self._splits, self._convert = splits, convert
         self._i_pi = laurent.product(tower.i, tower.opaque(sp.pi))
+        self._magnitudes: set[int] = set()
         self._log_moduli: dict[int, Poly] = {}
 
     def exp(self, p: Poly) -> Poly:
@@ -65,7 +66,7 @@ class Powers:
         remainder: Poly = {tuple(rest): -1 if negative else 1}
         if not nonnegative:
             return laurent.total([*logs, self._log_of_remainder(remainder)])
-        if not any(k % 2 and self._is_real(g) for g, k in monomial if not self._has_sign(g)):
+        if all((g, k) in rest or self._signs(g) in (POSITIVE, NEGATIVE) for g, k in monomial):
             self._learn_modulus(remainder)
         return laurent.total(logs + [laurent.scaled(self._log_modulus(g), k) for g, k in rest])
 
@@ -184,14 +185,20 @@ class Powers:
         if self._signs(g) <= NONNEGATIVE:
             return self._log_of(g)
         if self._signs(g) <= NONPOSITIVE:
-            return self._log_of(tower.base(tower.reduced(laurent.scaled(itself, -1))))
+            return self._log_of_magnitude(laurent.scaled(itself, -1))
         if self._is_real(g):
             self._splits.on_sign(tower[g].expr)
         square = tower.reduced(laurent.product(itself, self._conjugate(itself)))
         factors = tower.factored(square)
         if all(self._signs(h) <= NONNEGATIVE for h in laurent.generators(factors)):
             return laurent.scaled(self.log(factors, True), _HALF)
-        return laurent.scaled(self._log_of(tower.base(square)), _HALF)
+        return laurent.scaled(self._log_of_magnitude(square), _HALF)
+
+    def _log_of_magnitude(self, p: Poly) -> Poly:
+        """The logarithm of a polynomial that is at least zero by its construction."""
+        g = self._tower.base(self._tower.reduced(p))
+        self._magnitudes.add(g)
+        return self._log_of(g)
 
     def _learn_modulus(self, term: Poly) -> None:
         """A product of complex factors that is at least zero, as sin k may be, is its modulus."""
@@ -200,7 +207,7 @@ class Powers:
         if sums and all(k == 1 for _, k in sums) and sums[-1][0] not in self._log_moduli:
             last = sums[-1][0]
             others = [laurent.scaled(self._log_modulus(g), -k) for g, k in monomial if g != last]
-            whole = self._log_of(self._tower.base(self._tower.reduced(term)))
+            whole = self._log_of_magnitude(term)
             self._log_moduli[last] = laurent.total([whole, *others])
 
     def _exp_of_term(self, monomial: Monomial, c: Rational) -> Poly:
@@ -213,7 +220,8 @@ class Powers:
         if base is not None and self._is_integer(rest):
             if base == tower.minus_one:
                 generator.degree, generator.value = 2, ONE
-                self._splits.on_remainder(tower.as_expr({rest: 1}), 2)
+                if c % 2:
+                    self._splits.on_remainder(tower.as_expr({rest: 1}), 2)
             elif tower[base].kind is Kind.BASE and base not in tower.irreducible:
                 log = self._any_log(tower[base].inner)
                 if log != self._log_of(base):
@@ -249,11 +257,10 @@ class Powers:
         generator = self._tower[g]
         if generator.kind is Kind.EXP:
             real = self._assumptions.is_real(self._tower.as_expr(generator.inner))
-            return frozenset({1} if real else {-1, 0, 1})
+            return POSITIVE if real else ANY
+        if g in self._magnitudes:
+            return NONNEGATIVE
         return self._assumptions.signs(generator.expr)
-
-    def _has_sign(self, g: int) -> bool:
-        return not self._signs(g) >= {-1, 1}
 
     def _is_real(self, g: int) -> bool:
         generator = self._tower[g]

@@ -11,11 +11,8 @@ import sympy as sp
 from symbolic_bath.scalars import laurent
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, exact
 from symbolic_bath.scalars.cases import substituted
-from symbolic_bath.scalars.gammas import Families
-from symbolic_bath.scalars.rewriting import PoleError, Rewriter
+from symbolic_bath.scalars.rewriting import PoleError, Rewriter, rewritten
 from symbolic_bath.scalars.sizes import NotShownError
-
-_MAX_PASSES = 4
 
 
 def term_ratio(term: sp.Expr, k: sp.Symbol) -> sp.Expr | None:
@@ -39,14 +36,12 @@ def rational_ratio(x: sp.Expr, y: sp.Expr, *variables: sp.Symbol) -> sp.Expr | N
 
     By default these are the integer symbols, or all symbols if there are no integer ones.
     """
-    families = Families()
     try:
-        for _ in range(_MAX_PASSES):
-            families.stale = False
-            rewriter = Rewriter(NO_ASSUMPTIONS, families, None)
-            above, below = (_factored(rewriter, exact(side)) for side in (x, y))
-            if not families.stale:
-                break
+        rewriter, (above, below) = rewritten(
+            lambda rewriter: [_factored(rewriter, exact(side)) for side in (x, y)],
+            NO_ASSUMPTIONS,
+            None,
+        )
         tower = rewriter.tower
         term = tower.reduced(laurent.product(above, tower.inverse(below)), expand=False)
     except (NotShownError, PoleError):

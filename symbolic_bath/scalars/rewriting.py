@@ -1,7 +1,8 @@
 """Rewriting a commuting expression as a polynomial in the generators of a tower."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
+from typing import TypeVar
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -25,6 +26,10 @@ from symbolic_bath.scalars.signs import NEGATIVE, POSITIVE, ZERO
 from symbolic_bath.scalars.sizes import NotShownError
 from symbolic_bath.scalars.tower import Tower
 
+Result = TypeVar("Result")
+
+_MAX_PASSES = 4
+
 
 class PoleError(Exception):
     """The expression holds the factorial of a negative integer at every admitted point."""
@@ -44,6 +49,7 @@ class Rewriter:
             self.tower, assumptions, self.splits, self.convert, families, continuous
         )
         self._converted: dict[sp.Expr, Poly] = {}
+        self._kept: set[sp.Expr] = set()
         self._arguments: dict[Hashable, list[Poly]] = {}
         self._origins: dict[Hashable, sp.Expr] = {}
         self._dummies: dict[tuple[int, bool], sp.Dummy] = {}
@@ -53,6 +59,11 @@ class Rewriter:
         if expr not in self._converted:
             self._converted[expr] = self._convert(expr)
         return self._converted[expr]
+
+    def keep(self, nodes: Iterable[sp.Expr]) -> None:
+        """Treat `nodes` as generators, whatever else is known of them."""
+        self._converted.update({node: self.tower.opaque(node) for node in nodes})
+        self._kept.update(self._converted)
 
     def _convert(self, expr: sp.Expr) -> Poly:
         if expr.is_Rational:
@@ -101,6 +112,8 @@ class Rewriter:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Poly:
         """base^exponent. Signs are easier to see in an expression, so it is taken apart first."""
         known = self.assumptions
+        if base in self._kept:
+            return self._raised(self.convert(base), exponent, base)
         if isinstance(base, sp.factorial | sp.gamma):
             return self._gamma_power(base, exponent)
         if isinstance(base, sp.Abs):
@@ -218,6 +231,22 @@ class Rewriter:
                 return (place,)
         known.append(converted)
         return (len(known) - 1,)
+
+
+def rewritten(
+    work: Callable[[Rewriter], Result],
+    assumptions: Assumptions,
+    continuous: set[sp.Symbol] | None,
+) -> tuple[Rewriter, Result]:
+    """The result of `work`, repeated until it has met the largest factorial of each family."""
+    families = Families()
+    for _ in range(_MAX_PASSES):
+        families.stale = False
+        rewriter = Rewriter(assumptions, families, continuous)
+        result = work(rewriter)
+        if not families.stale:
+            break
+    return rewriter, result
 
 
 def _nesting(expr: sp.Basic) -> int:

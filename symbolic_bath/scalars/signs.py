@@ -150,6 +150,9 @@ class SignReasoner:
         if len(signs) > 1 and (self._relations or expr.is_Add or expr.is_number):
             found = self._linear_signs(linear_form(expr), depth, signs if real else ANY)
             signs &= found if real else NONZERO | found
+        if len(signs) > 1 and depth == _DEPTH and expr.is_Add and expr.has(sp.Abs):
+            opened = expr.replace(sp.Abs, self._modulus)
+            signs &= ANY if opened == expr else self.signs(opened, depth - 1)
         if expr.is_Add and depth and signs >= NONZERO and not all(map(_is_linear, expr.args)):
             factored = _factored(expr)
             if not factored.is_Add:
@@ -157,6 +160,15 @@ class SignReasoner:
         elif expr.is_Add and depth == _DEPTH and len(signs) == 2 and expr.has(sp.Pow):
             signs &= self.signs(_factored(expr), depth - 1)
         return signs if real or not signs else (ANY if 0 in signs else NONZERO)
+
+    def _modulus(self, z: sp.Expr) -> sp.Expr:
+        """|z|, taken apart as far as possible."""
+        if z.is_Mul:
+            return sp.Mul(*map(self._modulus, z.args))
+        if z.is_Pow and self.is_real(z.exp):
+            return self._modulus(z.base) ** z.exp
+        signs = self.signs(z, _DEPTH - 1)
+        return z if signs <= NONNEGATIVE else -z if signs <= NONPOSITIVE else sp.Abs(z)
 
     def _by_structure(self, expr: sp.Expr, depth: int) -> Signs:
         if expr.is_Symbol:

@@ -10,13 +10,13 @@ from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
 from symbolic_bath.scalars.cases import small_range, without_equalities
 from symbolic_bath.scalars.definedness import conditions_for
 from symbolic_bath.scalars.evidence import Proof
-from symbolic_bath.scalars.gammas import Families, continuous_symbols
+from symbolic_bath.scalars.gammas import continuous_symbols
+from symbolic_bath.scalars.laurent import Poly
 from symbolic_bath.scalars.relations import impose_equalities
-from symbolic_bath.scalars.rewriting import PoleError, Rewriter
+from symbolic_bath.scalars.rewriting import PoleError, Rewriter, rewritten
 from symbolic_bath.scalars.signs import NONNEGATIVE, NONPOSITIVE
 from symbolic_bath.scalars.sizes import MAX_CASES, NotShownError, is_small
 
-_MAX_PASSES = 4
 _MAX_DEPTH = 40
 _MAX_SQUARED_NODES = 120
 
@@ -133,14 +133,12 @@ def _remaining_cases(expr: sp.Expr, assumptions: Assumptions) -> list[Assumption
     """None if `expr` vanishes without further cases; else the cases to try, if there are any."""
     if expr == 0:
         return None
-    families, continuous = Families(), continuous_symbols(expr, assumptions)
-    for _ in range(_MAX_PASSES):
-        families.stale = False
-        rewriter = Rewriter(assumptions, families, continuous)
+
+    def convert(rewriter: Rewriter) -> Poly:
         impose_equalities(rewriter)
-        converted = rewriter.convert(expr)
-        if not families.stale:
-            break
+        return rewriter.convert(expr)
+
+    rewriter, converted = rewritten(convert, assumptions, continuous_symbols(expr, assumptions))
     if rewriter.tower.vanishes(converted):
         return None
     return rewriter.splits.best() or small_range(expr, assumptions)

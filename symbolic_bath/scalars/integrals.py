@@ -1,0 +1,132 @@
+"""Definite integrals from antiderivatives that are checked."""
+
+from contextlib import suppress
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.integrals.manualintegrate import manualintegrate
+
+from symbolic_bath.deadline import within
+from symbolic_bath.errors import LimitError
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.calculus import elementary_antiderivative
+from symbolic_bath.scalars.cases import substituted
+from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.scalars.signs import NONNEGATIVE, POSITIVE
+from symbolic_bath.scalars.tidy import tidy
+from symbolic_bath.scalars.zero import is_zero
+
+_SEARCH_SECONDS = 5
+_WAVES = [sp.sin, sp.cos, sp.sinh, sp.cosh]
+_ENTIRE = (sp.Add, sp.Mul, sp.exp, sp.erf, sp.erfi, *_WAVES)
+
+
+def definite_integral(
+    f: sp.Expr,
+    t: sp.Symbol,
+    lower: sp.Expr,
+    upper: sp.Expr,
+    assumptions: Assumptions = NO_ASSUMPTIONS,
+) -> sp.Expr:
+    """∫ f dt along the real line, wherever the result is defined.
+
+    A term is integrated if an antiderivative is found, differentiates back, and is shown to be
+    continuous on the range. The others stay as `Integral`s. The limits may contain `t`.
+
+    >>> t, rate = sp.symbols("t gamma", positive=True)
+    >>> definite_integral(rate * sp.exp(-rate * t), t, 0, t)
+    1 - exp(-gamma*t)
+    """
+    lower, upper = (sp.Integer(end) if isinstance(end, int) else end for end in (lower, upper))
+    s = sp.Dummy("s", real=True)
+    index = _unused_name(t, f, sp.Tuple(lower, upper))
+    closed, left = [], []
+    for term in sp.Add.make_args(sp.expand_mul(substituted(f, t, s), deep=False)):
+        factor, varying = term.as_independent(s, as_Add=False)
+        value = _integral(varying, s, lower, upper, assumptions)
+        if value is None:
+            left.append(factor * sp.Integral(varying.xreplace({s: index}), (index, lower, upper)))
+        else:
+            closed.append(factor * value)
+    return tidy(sp.Add(*closed), assumptions) + sp.Add(*left)
+
+
+def _unused_name(t: sp.Symbol, f: sp.Expr, limits: sp.Tuple) -> sp.Symbol:
+    """A variable of integration that cannot be confused with a limit or a parameter."""
+    taken = {x.name for x in (f.atoms(sp.Symbol) - {t}) | limits.atoms(sp.Symbol)}
+    name = t.name
+    while name in taken:
+        name += "'"
+    return t if name == t.name else sp.Symbol(name, real=True)
+
+
+def _integral(
+    f: sp.Expr, s: sp.Dummy, lower: sp.Expr, upper: sp.Expr, assumptions: Assumptions
+) -> sp.Expr | None:
+    on_range = assumptions
+    for low, high in ((lower, upper), (upper, lower)):
+        if not (low - high).has(sp.oo, -sp.oo, sp.nan) and assumptions.is_nonnegative(high - low):
+            on_range = assumptions.plus(s >= low, s <= high)
+            break
+    for search in (_by_exponentials, _by_table):
+        primitive = search(f, s)
+        if primitive is None or not _is_continuous(primitive, s, on_range):
+            continue
+        if is_zero(sp.diff(primitive, s) - f, on_range):
+            ends = [_value_at(primitive, s, end, assumptions) for end in (upper, lower)]
+            if not sp.Tuple(*ends).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+                return ends[0] - ends[1]
+    return None
+
+
+def _by_exponentials(f: sp.Expr, s: sp.Dummy) -> sp.Expr | None:
+    waves = {wave: wave.rewrite(sp.exp) for wave in f.atoms(*_WAVES) if wave.has(s)}
+    parts = []
+    for term in sp.Add.make_args(sp.expand(f.xreplace(waves))):
+        factor, varying = term.as_independent(s, as_Add=False)
+        if (found := elementary_antiderivative(varying, s)) is None:
+            return None
+        parts.append(factor * found[0])
+    return sp.Add(*parts)
+
+
+def _by_table(f: sp.Expr, s: sp.Dummy) -> sp.Expr | None:
+    if f.has(AppliedUndef):
+        return None
+    with suppress(LimitError, NotImplementedError, sp.PolynomialError):
+        found = within(_SEARCH_SECONDS, lambda: manualintegrate(f, s))
+        return found.replace(sp.Piecewise, lambda *pieces: pieces[0][0])
+    return None
+
+
+def _value_at(primitive: sp.Expr, s: sp.Dummy, end: sp.Expr, assumptions: Assumptions) -> sp.Expr:
+    """The value at a finite end, zero where an exponential decays to it, and otherwise nan."""
+    if not end.is_infinite:
+        return primitive.subs(s, end)
+    for term in sp.Add.make_args(sp.expand_mul(primitive)):
+        found = elementary_antiderivative(term.as_independent(s, as_Add=False)[1], s)
+        if found is None or assumptions.signs(-sp.sign(end) * sp.re(found[1])) != POSITIVE:
+            return sp.nan
+    return sp.S.Zero
+
+
+def _is_continuous(expr: sp.Expr, s: sp.Dummy, known: Assumptions) -> bool:
+    """True only if `expr` is continuous in `s` on the range, and analytic nearly everywhere."""
+    if expr == s or not expr.has(s):
+        return True
+    if isinstance(expr, sp.Derivative):
+        return isinstance(expr.expr, AppliedUndef) and expr.expr.args == (s,)
+    if not all(_is_continuous(arg, s, known) for arg in expr.args):
+        return False
+    x = expr.args[0]
+    if expr.is_Pow:
+        if is_integer(expr.exp):
+            return known.is_nonnegative(expr.exp) or 0 not in known.signs(x)
+        return known.signs(x) <= (NONNEGATIVE if known.signs(expr.exp) == POSITIVE else POSITIVE)
+    if isinstance(expr, sp.log):
+        return known.signs(x) == POSITIVE
+    if isinstance(expr, sp.asin | sp.acos):
+        return known.is_nonnegative(1 - x) and known.is_nonnegative(1 + x)
+    if isinstance(expr, sp.atan | sp.tanh | sp.asinh):
+        return known.is_real(x)
+    return isinstance(expr, (*_ENTIRE, AppliedUndef))

@@ -1,0 +1,45 @@
+"""Definite integrals are right, or stay as they are."""
+
+import pytest
+import sympy as sp
+from sympy import I, Integral, atan, cos, exp, log, oo, pi, sin, sqrt
+
+from symbolic_bath.scalars.integrals import definite_integral
+from symbolic_bath.scalars.zero import is_zero
+
+t, rate, w = sp.symbols("t gamma omega", positive=True)
+x = sp.Symbol("x", real=True)
+g = sp.Function("g", real=True)
+
+
+@pytest.mark.parametrize(
+    ("f", "upper", "value"),
+    [
+        (rate, t, rate * t),
+        (pi * exp(-t), t, pi * (1 - exp(-t))),
+        (t * cos(w * t), t, t * sin(w * t) / w + (cos(w * t) - 1) / w**2),
+        (exp(I * x * t), t, (exp(I * x * t) - 1) / (I * x)),
+        (1 / (1 + t), t, log(1 + t)),
+        (1 / sqrt(t), t, 2 * sqrt(t)),
+        (rate / (2 * sqrt(exp(rate * t) - 1)), t, atan(sqrt(exp(rate * t) - 1))),
+        (exp(-rate * t) * cos(w * t), oo, rate / (rate**2 + w**2)),
+        (g(t).diff(t), t, g(t) - g(0)),
+    ],
+    ids=str,
+)
+def test_closed_form(f, upper, value):
+    result = definite_integral(f, t, 0, upper)
+    assert not result.has(Integral)
+    assert is_zero(result - value)
+
+
+@pytest.mark.parametrize(
+    ("f", "lower", "upper"), [(1 / x**2, -1, 1), (1 / x, -1, 2), (cos(x), 0, oo), (exp(x), 0, oo)]
+)
+def test_divergent_integral_is_left(f, lower, upper):
+    assert definite_integral(f, x, lower, upper) == Integral(f, (x, lower, upper))
+
+
+def test_unknown_function_gets_a_variable_of_its_own():
+    s = sp.Symbol("t'", real=True)
+    assert definite_integral(2 * g(t) + 1, t, 0, t) == t + 2 * Integral(g(s), (s, 0, t))
