@@ -1,0 +1,118 @@
+"""Putting several sums under one summation sign, so that they can be compared term by term."""
+
+from collections.abc import Iterator
+from functools import cmp_to_key
+from itertools import pairwise
+
+import sympy as sp
+
+from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.sums.factors import collected, terms_of
+from symbolic_bath.sums.nests import Limit, Nest
+from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
+from symbolic_bath.sums.reindexing import moved
+from symbolic_bath.sums.terms import Term
+
+_MAX_PLACEMENTS = 12
+
+
+def matching(nests: list[Nest], k: sp.Symbol, region: Region) -> list[Nest] | None:
+    """`nests` over the index `k`, each placed so that it is like an earlier one, if it can be.
+
+    None if no two of them are alike.
+    """
+    placed, found = [moved(nests[0], k, 1, sp.S.Zero)], False
+    for nest in nests[1:]:
+        options = [(x, other) for other in _distinct(placed) for x in _placements(nest, other, k)]
+        score, best = 0, options[0][0]
+        for option, other in options:
+            if (likeness := _likeness(option, other, k, region)) > score:
+                score, best = likeness, option
+            if score == _PROPORTIONAL:
+                break
+        placed.append(best)
+        found = found or score > 0
+    return placed if found else None
+
+
+def guesses(nests: list[Nest], k: sp.Symbol) -> Iterator[list[Nest]]:
+    """Placements of `nests` over the index `k` that are worth a try when none look alike."""
+    placed = [moved(nest, k, 1, sp.S.Zero) for nest in nests]
+    yield placed
+    if len(nests) == 2:
+        others = [x for x in _placements(nests[1], placed[0], k) if x != placed[1]]
+        yield from ([placed[0], other] for other in others)
+    if len(nests) == 1 and not nests[0].is_infinite:
+        # A sum whose terms are odd about the middle is half of itself plus its reverse.
+        half = Nest(nests[0].summand / 2, nests[0].limits)
+        yield [moved(half, k, 1, sp.S.Zero), moved(half, k, -1, sp.Add(*half.limits[0][1:]))]
+
+
+def merged(nests: list[Nest], region: Region) -> Iterator[tuple[sp.Expr, Limit]]:
+    """Summands and disjoint ranges that add up to `nests`, which have one outermost index."""
+    k = nests[0].indices[0]
+    spans = [(nest.inner(), nest.limits[0][1], expanded(nest.limits[0][2] + 1)) for nest in nests]
+    if any(start is -sp.oo for _, start, _ in spans):
+        raise Unsolved("a range has no lower end")
+    spans = [span for span in spans if span[2] is sp.oo or region.decide(span[2] - span[1])]
+
+    def order(x: sp.Expr, y: sp.Expr) -> int:
+        if sp.oo in (x, y):
+            return 1 if x is sp.oo else -1
+        return -1 if region.nonnegative(expanded(y - x)) or not region.decide(x - y) else 1
+
+    cuts = sorted(sp.ordered({end for span in spans for end in span[1:]}), key=cmp_to_key(order))
+    for i, (start, stop) in enumerate(pairwise(cuts)):
+        active = (body for body, a, b in spans if cuts.index(a) <= i < cuts.index(b))
+        yield sp.Add(*active), (k, start, stop - 1)
+
+
+_SIMILAR, _PROPORTIONAL = 1, 2
+
+
+def _distinct(placed: list[Nest]) -> list[Nest]:
+    return placed[:1] + placed[1:][-2:]
+
+
+def _placements(nest: Nest, target: Nest, k: sp.Symbol) -> list[Nest]:
+    """Shifts and reversals of `nest` that make one of its ends or arguments match `target`."""
+    index, lower, upper = nest.limits[0]
+    _, start, end = target.limits[0]
+    moves = [(1, lower - start)]
+    if upper is not sp.oo:
+        moves += [(-1, upper + start)] + (
+            [(1, upper - end), (-1, lower + end)] * (end is not sp.oo)
+        )
+    for rate, rest in _arguments(nest.inner(), index):
+        for other_rate, other in _arguments(target.inner(), k):
+            shift = expanded((other - rest) / rate)
+            if is_integer(shift) and (
+                rate == other_rate or (rate == -other_rate and upper.is_finite)
+            ):
+                moves.append((int(other_rate / rate), shift))
+    unique = list(dict.fromkeys((sign, expanded(shift)) for sign, shift in moves))
+    return [moved(nest, k, sign, shift) for sign, shift in unique[:_MAX_PLACEMENTS]]
+
+
+def _arguments(expr: sp.Expr, k: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The arguments rate · k + rest of the functions and the powers in `expr`."""
+    nodes = sp.ordered(expr.atoms(sp.Function, sp.Pow, sp.Indexed))
+    forms = [expanded(x) for node in nodes for x in node.args if isinstance(x, sp.Expr)]
+    rates = [(slope(x, k), x) for x in forms if x.free_symbols <= expr.free_symbols]
+    return [(rate, expanded(x - rate * k)) for rate, x in rates if rate and rate.is_Integer]
+
+
+def _likeness(nest: Nest, other: Nest, k: sp.Symbol, region: Region) -> int:
+    try:
+        pairs = [(x, y) for x in _shapes(nest, k, region) for y in _shapes(other, k, region)]
+    except Unsolved:
+        return 0
+    if any(x == y for x, y in pairs):
+        return _PROPORTIONAL
+    return _SIMILAR if any((x / y).is_rational_in(k) for x, y in pairs) else 0
+
+
+def _shapes(nest: Nest, k: sp.Symbol, region: Region) -> list[Term]:
+    inside = region.between(*nest.limits[0])
+    parts = collected(terms_of(nest.inner(), inside, patient=True), inside, k)
+    return [part.separate(k)[1] for part in parts]

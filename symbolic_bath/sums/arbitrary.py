@@ -1,0 +1,131 @@
+"""Sums over arbitrary functions, which vanish if the coefficient of every value does.
+
+The coefficient of χ(u, v) in Σ T · χ(a, b) is the sum of T over the points with a = u, b = v.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import permutations
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.sums.nests import Nest, over_points
+from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
+
+Value = tuple[Hashable, tuple[sp.Expr, ...]]
+
+_MAX_DEGREE = 4
+_INTEGER_SLOT = "integer"
+
+
+def arbitrary_heads(nests: list[Nest]) -> set[Hashable]:
+    """The undefined functions, and the unknown kinds of node, that depend on an index."""
+    return {
+        _head(node)
+        for nest in nests
+        for node in sp.preorder_traversal(nest.summand)
+        if _is_arbitrary(node) and not node.free_symbols.isdisjoint(nest.indices)
+    }
+
+
+def coefficients(nests: list[Nest], region: Region) -> Iterator[sp.Expr]:
+    """Expressions, in new integer symbols, such that `nests` add up to 0 if they all vanish.
+
+    Infinite series are rearranged, which is valid if each of them converges absolutely.
+    """
+    heads = arbitrary_heads(nests)
+    everything = [nest.as_expr() for nest in nests]
+    points: list[sp.Symbol] = []
+    groups: dict[Hashable, list[sp.Expr]] = defaultdict(list)
+    for nest in nests:
+        monomials = _monomials(nest.summand, heads, nest.indices)
+        if nest.is_infinite and len(monomials) > 1:
+            raise Unsolved("the parts of an infinite series may diverge")
+        for values, weight in monomials.items():
+            kinds = [kind for kind, _ in values]
+            for order in permutations(values):
+                if [kind for kind, _ in order] != kinds:
+                    continue
+                slots = [slot for _, arguments in order for slot in arguments]
+                while len(points) < len(slots):
+                    points.append(region.fresh(f"u{len(points)}", *everything))
+                equations = [expanded(x - u) for x, u in zip(slots, points, strict=False)]
+                groups[tuple(kinds)].append(_restricted(weight, nest, equations, region))
+    return (sp.Add(*group) for group in groups.values())
+
+
+def _is_arbitrary(node: sp.Basic) -> bool:
+    foreign = isinstance(node, sp.Expr) and not str(type(node).__module__).startswith("sympy")
+    return isinstance(node, AppliedUndef | sp.Indexed) or (foreign and node.is_commutative)
+
+
+def _head(node: sp.Basic) -> Hashable:
+    return node.base if isinstance(node, sp.Indexed) else node.func
+
+
+def _monomials(
+    expr: sp.Expr, heads: set[Hashable], indices: tuple[sp.Symbol, ...]
+) -> dict[tuple[Value, ...], sp.Expr]:
+    """`expr` as a polynomial in the values of arbitrary functions."""
+    if not any(_head(node) in heads for node in sp.preorder_traversal(expr)):
+        return {(): expr}
+    found: dict[tuple[Value, ...], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    if expr.is_Add:
+        for arg in expr.args:
+            for values, weight in _monomials(arg, heads, indices).items():
+                found[values] += weight
+        return found
+    if expr.is_Mul:
+        first, rest = expr.args[0], sp.Mul(*expr.args[1:])
+    elif expr.is_Pow and expr.exp.is_Integer and expr.exp > 1:
+        first, rest = expr.base, expr.base ** (expr.exp - 1)
+    else:
+        slots: list[sp.Expr] = []
+        return {((_kind(expr, heads, indices, slots), tuple(slots)),): sp.S.One}
+    right = _monomials(rest, heads, indices)
+    for values, weight in _monomials(first, heads, indices).items():
+        for others, factor in right.items():
+            if len(values + others) > _MAX_DEGREE:
+                raise Unsolved("too high a power of an arbitrary function")
+            found[tuple(sorted(values + others, key=str))] += weight * factor
+    return found
+
+
+def _kind(node: sp.Basic, heads: set[Hashable], indices: tuple, slots: list[sp.Expr]) -> Hashable:
+    """The shape of `node`, with its integer arguments taken out and appended to `slots`."""
+    labelled = isinstance(node, AppliedUndef | sp.Indexed) and _head(node) in heads
+    if not labelled and isinstance(node, sp.Expr) and is_integer(node) and node.has(*indices):
+        slots.append(expanded(node))
+        return _INTEGER_SLOT
+    if isinstance(node, sp.Sum | sp.Product):
+        raise Unsolved("a sum stands inside another function")
+    parts = []
+    for arg in node.args:
+        if labelled and isinstance(arg, sp.Expr) and is_integer(arg):
+            slots.append(expanded(arg))
+            parts.append(_INTEGER_SLOT)
+        else:
+            parts.append(_kind(arg, heads, indices, slots))
+    return (node.func, *parts) if parts else node
+
+
+def _restricted(weight: sp.Expr, nest: Nest, equations: list[sp.Expr], region: Region) -> sp.Expr:
+    """The sum of `weight` over the points of `nest` at which all `equations` are zero."""
+    indices, constraints, deltas = list(nest.indices), nest.constraints(), sp.S.One
+    solution: dict[sp.Symbol, sp.Expr] = {}
+    for equation in equations:
+        for index, value in solution.items():
+            equation = expanded(equation.xreplace({index: value}))
+        index = next((x for x in indices if slope(equation, x) in (1, -1)), None)
+        if index is None:
+            deltas *= sp.KroneckerDelta(equation, 0)
+        else:
+            indices.remove(index)
+            solution[index] = expanded(index - equation / slope(equation, index))
+    for index, value in solution.items():
+        weight, deltas = weight.xreplace({index: value}), deltas.xreplace({index: value})
+        constraints = [expanded(x.xreplace({index: value})) for x in constraints]
+    outside, inside = deltas.as_independent(*indices, as_Add=False) if indices else (deltas, 1)
+    return outside * over_points(inside * weight, indices, constraints, region)

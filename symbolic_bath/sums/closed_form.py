@@ -1,0 +1,208 @@
+"""Closed forms of sums and products, with their conditions and their small cases."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbolic_bath.errors import InputError
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.sums.binding import BINDERS, integer_stand_ins, peeled, with_own_indices
+from symbolic_bath.sums.display import readable
+from symbolic_bath.sums.pieces import Case, joined
+from symbolic_bath.sums.poles import at_pole, poles
+from symbolic_bath.sums.record import Record
+from symbolic_bath.sums.regions import Region, Singular, Unsolved, by_cases
+from symbolic_bath.sums.reindexing import exchanged_if_safe
+from symbolic_bath.sums.summation import Summation
+
+Facts = Iterable[Boolean] | Boolean | Assumptions
+
+_MAX_NESTED_POLES = 3
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """A closed form, valid under `conditions`, and how it was proved.
+
+    Each of the `certificates` is an equation Σ_i c_i F_i(k) = G(k + 1) − G(k) that was checked
+    in exact arithmetic, for a summand whose index was shifted to start at 0.
+    """
+
+    form: sp.Expr
+    methods: tuple[str, ...]
+    conditions: tuple[Boolean | str, ...]
+    certificates: tuple[sp.Eq, ...]
+
+    def __str__(self) -> str:
+        lines = [str(self.form), f"by: {', '.join(self.methods) or 'nothing; it is unchanged'}"]
+        lines += [f"if: {condition}" for condition in self.conditions]
+        return "\n".join(lines + [f"certificate: {x.lhs} = {x.rhs}" for x in self.certificates])
+
+
+def closed_form(expr: sp.Expr, assume: Facts = ()) -> sp.Expr:
+    """Replace each `Sum` and `Product` in `expr` by a proved closed form, where there is one.
+
+    The result equals `expr` wherever that is defined and the facts in `assume` hold. Small
+    cases and conditions for convergence become a `Piecewise`. A sum is empty if its upper
+    limit is below the lower one.
+
+    >>> k, n = sp.symbols("k n", integer=True, nonnegative=True)
+    >>> x = sp.Symbol("x")
+    >>> closed_form(sp.Sum(sp.binomial(n, k) ** 2, (k, 0, n)))
+    binomial(2*n, n)
+    >>> closed_form(sp.Sum(k * x**k, (k, 0, sp.oo)), assume=abs(x) < 1)
+    x/(1 - x)**2
+    """
+    return _Closer(_assumptions(assume), guard=True).replaced(_expression(expr))
+
+
+def explain_closed_form(expr: sp.Expr, assume: Facts = ()) -> ClosedForm:
+    """The closed form of `expr`, with its methods, conditions and certificates.
+
+    >>> k, x = sp.Symbol("k", integer=True), sp.Symbol("x")
+    >>> found = explain_closed_form(sp.Sum(x**k, (k, 0, sp.oo)))
+    >>> found.form, found.conditions
+    (1/(1 - x), (Abs(x) < 1,))
+    """
+    closer = _Closer(_assumptions(assume), guard=False)
+    form, record = closer.replaced(_expression(expr)), closer.record
+    equations = tuple(certificate.as_equation() for certificate in record.certificates)
+    return ClosedForm(form, record.proof.methods, record.proof.conditions, equations)
+
+
+def summed(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> tuple[sp.Expr, Proof]:
+    """`expr` with its sums and products closed, under the conditions that the proof lists."""
+    closer = _Closer(assumptions, guard=False)
+    return closer.replaced(expr), closer.record.proof
+
+
+def _expression(expr: object) -> sp.Expr:
+    if isinstance(expr, int | float):
+        return sp.S(expr)
+    if not isinstance(expr, sp.Basic | sp.MatrixBase):
+        raise InputError(f"expr must be a SymPy expression, but it was a {type(expr).__name__}")
+    return expr
+
+
+def _assumptions(assume: Facts) -> Assumptions:
+    if not isinstance(assume, Assumptions):
+        several = isinstance(assume, Iterable) and not isinstance(assume, str)
+        assume = Assumptions(assume if several else [assume])
+    if assume.is_contradictory():
+        raise InputError(f"the facts in assume contradict each other: {list(assume.facts)}")
+    return assume
+
+
+class _Closer:
+    """With `guard`, conditions for convergence go into the result instead of the proof."""
+
+    def __init__(self, assumptions: Assumptions, guard: bool) -> None:
+        self.assumptions, self.guard, self.record = assumptions, guard, Record()
+
+    def replaced(self, expr: sp.Expr) -> sp.Expr:
+        if not expr.has(*BINDERS):
+            return expr
+        if isinstance(expr, sp.MatrixBase):
+            return expr.applyfunc(self.replaced)
+        if isinstance(expr, sp.Integral):
+            return self._inside(expr, expr.variables, ())
+        if not isinstance(expr, BINDERS):
+            return expr.func(*map(self.replaced, expr.args))
+        try:
+            form, record = _closed(expr, self.assumptions)
+        except Unsolved:
+            _, k, lower, upper = peeled(expr)
+            ends = [(k, lower), (upper, k)] if k.is_integer else []
+            return self._inside(
+                expr, [k], [sp.Ge(*x) for x in ends if not sp.Tuple(*x).has(sp.oo, -sp.oo)]
+            )
+        if self.guard or not record.continuous:
+            form = sp.Piecewise((form, sp.And(*record.proof.conditions)), (expr, True))
+            record.proof = Proof(record.proof.methods, (), record.proof.axioms)
+        self.record.include(record)
+        return form
+
+    def _inside(self, node: sp.Expr, bound: Iterable[sp.Symbol], facts: Iterable) -> sp.Expr:
+        """`node` with the sums in its body closed. Facts about its bound names do not apply."""
+        body = peeled(node)[0] if isinstance(node, BINDERS) else node.function
+        if not body.has(*BINDERS):
+            return node
+        known = [fact for fact in self.assumptions.facts if not fact.has(*bound)]
+        inner = _Closer(Assumptions([*known, *facts]), guard=True)
+        closed = inner.replaced(body)
+        self.record.include(inner.record)
+        limits = node.limits[-1:] if isinstance(node, BINDERS) else node.limits
+        return node if closed == body else node.func(closed, *limits)
+
+
+def _closed(node: sp.Sum | sp.Product, assumptions: Assumptions) -> tuple[sp.Expr, Record]:
+    if not node.function.is_commutative:
+        raise Unsolved("the terms do not commute")
+    integers = integer_stand_ins(node)
+    assumptions = Assumptions(fact.xreplace(integers) for fact in assumptions.facts)
+    node = with_own_indices(node.xreplace(integers), assumptions)
+    for order, proof in _orders(node, assumptions):
+        record = Record(proof)
+        try:
+            form = _with_poles(order, assumptions, record, _MAX_NESTED_POLES)
+        except Unsolved:
+            continue
+        back = {integer: symbol for symbol, integer in integers.items()}
+        conditions = tuple(x.xreplace(back) for x in record.proof.conditions)
+        record.proof = Proof(record.proof.methods, conditions, record.proof.axioms)
+        return form.xreplace(back), record
+    raise Unsolved("no closed form was found")
+
+
+def _orders(node: sp.Expr, assumptions: Assumptions) -> Iterator[tuple[sp.Expr, Proof]]:
+    yield node, Proof()
+    yield exchanged_if_safe(node, Region(assumptions)), Proof.by("exchanging the sums")
+
+
+def _with_poles(node: sp.Expr, assumptions: Assumptions, record: Record, depth: int) -> sp.Expr:
+    """The closed form, with a piece of its own wherever the general one divides by zero."""
+    cases, complete = _cases(node, assumptions, record)
+    form = joined(cases, assumptions, None if complete else node)
+    found = {region.restore(pole) for region, value in cases for pole in poles(value, region)}
+    rows = []
+    for pole in sorted(found, key=sp.default_sort_key):
+        equation, special = at_pole(node, pole)
+        facts = assumptions.plus(equation, *record.proof.conditions)
+        if facts.is_contradictory() or special.has(sp.nan, sp.zoo):
+            continue
+        try:
+            if special == node or depth == 0:
+                raise Unsolved(f"cannot put in {equation}")
+            rows.append(
+                (_with_poles(special, assumptions.plus(equation), record, depth - 1), equation)
+            )
+        except Singular:
+            continue
+        except Unsolved:
+            rows.append((node, equation))
+    return sp.Piecewise(*rows, (form, True))
+
+
+def _cases(node: sp.Expr, assumptions: Assumptions, record: Record) -> tuple[list[Case], bool]:
+    """The regions in which `node` has a closed form, and whether they are all that there are."""
+
+    def work(region: Region) -> sp.Expr | Unsolved:
+        try:
+            with record.attempt():
+                value = readable(Summation(record).resolve(region.specialise(node), region), region)
+                poles(value, region, ask=True)
+                return value
+        except Unsolved as failure:
+            return failure
+
+    with record.attempt():
+        outcomes = list(by_cases(work, Region(assumptions)))
+        cases = [(region, value) for region, value in outcomes if isinstance(value, sp.Expr)]
+        failures = [value for _, value in outcomes if isinstance(value, Unsolved)]
+        if failures and not any(region.codimension == 0 and x not in (0, 1) for region, x in cases):
+            undefined = not cases and all(isinstance(failure, Singular) for failure in failures)
+            raise (Singular if undefined else Unsolved)(str(failures[0]))
+    return cases, not failures

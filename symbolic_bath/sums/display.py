@@ -1,0 +1,144 @@
+"""Turning computed terms into the expressions that a person would write."""
+
+from collections import Counter
+from itertools import combinations_with_replacement, product
+
+import sympy as sp
+
+from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.sums.factors import collected, is_regular, terms_of
+from symbolic_bath.sums.regions import Region, Unsolved, expanded
+from symbolic_bath.sums.terms import Term, gamma_function, rational_term, term
+
+_MAX_PADDING = 4
+_MAX_SIZE = 600
+
+
+def readable(expr: sp.Expr, region: Region) -> sp.Expr:
+    """An expression equal to `expr` in `region`, in binomials and rising factorials.
+
+    Unlike a quotient of gamma functions, those stay defined when a parameter is an integer.
+    """
+    if expr.is_Atom or (sp.count_ops(expr) > _MAX_SIZE and not expr.has(sp.gamma)):
+        return expr
+    expr = expr.replace(sp.hyper, lambda a, b, z: sp.hyper(a, b, readable(z, region)))
+    try:
+        parts = collected(terms_of(expr, region, patient=True), region)
+    except Unsolved:
+        return expr
+    written = [_written(_whole_factorials(part, region), region) for part in parts]
+    return _with_common_denominator(written)
+
+
+def _with_common_denominator(parts: list[sp.Expr]) -> sp.Expr:
+    if len(parts) < 2:
+        return sp.Add(*parts)
+    common = set.intersection(*(set(sp.Mul.make_args(part)) for part in parts)) - {sp.S.NegativeOne}
+    factor = sp.Mul(*common)
+    rests = (sp.Mul(*(x for x in sp.Mul.make_args(part) if x not in common)) for part in parts)
+    return factor * sp.Add(*rests)
+
+
+def _whole_factorials(part: Term, region: Region) -> Term:
+    """Replace Γ(n + 1/2), Γ(n + 1/3)Γ(n + 2/3) and the like by Gauss's multiplication formula."""
+    for argument, power in part.gammas:
+        constant, rest = argument.as_coeff_Add()
+        if constant.is_Integer or rest == 0 or not is_integer(rest):
+            continue
+        n, q = rest + constant // 1, constant.q
+        fractions = [sp.Rational(r, q) for r in range(1, q)]
+        for start in (n, n + 1):
+            gammas = [pair for x in fractions for pair in ((start + x, -power), (x, power))]
+            gammas += [(start + 1, -power), (q * start + 1, power)]
+            if q > 6 or not region.nonnegative(start):
+                continue
+            candidate = part * term([(q, -q * start * power)], gammas)
+            if _fractional(candidate) < _fractional(part) and is_regular(candidate, region):
+                return _whole_factorials(candidate, region)
+    return part
+
+
+def _fractional(part: Term) -> int:
+    return sum(abs(power) for argument, power in part.gammas if not is_integer(argument))
+
+
+def _written(part: Term, region: Region) -> sp.Expr:
+    above = Counter({x: int(p) for x, p in part.gammas if p.is_Integer and p > 0})
+    below = Counter({x: int(-p) for x, p in part.gammas if p.is_Integer and p < 0})
+    factors = [gamma_function(x) ** p for x, p in part.gammas if not p.is_Integer]
+    plain = Term(part.number, part.powers)
+    while found := _next_rising(above, below, region):
+        factors.append(found[0])
+        plain *= rational_term(found[1])
+    while found := _next_binomial(above, below, region) or _inverse_binomial(above, below, region):
+        factors.append(found[0])
+        plain *= rational_term(found[1])
+    factors += [gamma_function(x) ** p for x, p in above.items()]
+    factors += [gamma_function(x) ** -p for x, p in below.items()]
+    return sp.Mul(_signed(plain), *factors)
+
+
+def _next_rising(above: Counter, below: Counter, region: Region) -> tuple[sp.Expr, sp.Expr] | None:
+    """Take one quotient of gamma functions at non-integers out of the two counters."""
+    pairs = [(a, b) for a, b in product(+above, +below) if not is_integer(a) and is_integer(a - b)]
+    for padding, (a, b), sign in product(range(_MAX_PADDING + 1), pairs, (1, -1)):
+        start, length = (b if sign > 0 else a) - padding, sign * (a - b) + padding
+        if region.nonnegative(length) or padding == _MAX_PADDING:
+            if not region.nonnegative(length):
+                start, length, padding = start + padding, length - padding, 0
+            above[a] -= 1
+            below[b] -= 1
+            value, factorials = sp.rf(start, length), below if sign > 0 else above
+            if factorials[length + 1] > 0 and region.nonnegative(length):
+                factorials[length + 1] -= 1
+                value = sp.binomial(start + length - 1, length)
+            return value**sign, sp.rf(start, padding) ** -sign
+    return None
+
+
+def _next_binomial(
+    above: Counter, below: Counter, region: Region, most: int = 2
+) -> tuple[sp.Expr, sp.Expr] | None:
+    """Take one binomial, times at most `most` linear factors, out of the two counters."""
+    triples = [
+        (gap, a, b, c)
+        for a in +above
+        for b, c in combinations_with_replacement(+below, 2)
+        if (gap := expanded(b + c - a - 1)).is_Integer and abs(gap) <= most
+        if below[b] > (b == c) and is_integer(a) and is_integer(b)
+    ]
+    for gap, a, b, c in sorted(triples, key=lambda triple: abs(triple[0])):
+        # Γ(a)/(Γ(b)Γ(c)) = C(b + c − 2, b − 1)/rf(a, gap)
+        if region.nonnegative(a - 1) and region.nonnegative(a + gap - 1):
+            above[a] -= 1
+            below.subtract([b, c])
+            bottom = min(b - 1, c - 1, key=lambda x: (sp.count_ops(x), sp.default_sort_key(x)))
+            return sp.binomial(expanded(b + c - 2), bottom), 1 / sp.rf(a, gap)
+    return None
+
+
+def _inverse_binomial(
+    above: Counter, below: Counter, region: Region
+) -> tuple[sp.Expr, sp.Expr] | None:
+    found = _next_binomial(below, above, region, most=0)
+    return found and (1 / found[0], 1 / found[1])
+
+
+def _signed(part: Term) -> sp.Expr:
+    """The powers of `part`, with signs moved into sums so that x − 1 becomes 1 − x."""
+    powers = dict(part.powers)
+    sign = powers.pop(sp.S.NegativeOne, sp.S.Zero) + (1 if part.number < 0 else 0)
+    for base, power in sorted(powers.items(), key=lambda pair: pair[1].is_Integer):
+        if not (base.is_Add and is_integer(power)):
+            continue
+        now, then = (term([(-1, exponent)]) for exponent in (sign, sign + power))
+        natural = base.as_coeff_Add()[0].p < 0 and not is_integer(base) and len(base.args) == 2
+        if (_sign_cost(then), not natural) < (_sign_cost(now), natural) and -base not in powers:
+            powers[-base] = powers.pop(base)
+            sign += power
+    factors = (base**power for base, power in powers.items())
+    return sp.Mul(abs(part.number), term([(-1, sign)]).as_expr(), *factors)
+
+
+def _sign_cost(sign: Term) -> int:
+    return sum(len(power.free_symbols) for _, power in sign.powers)

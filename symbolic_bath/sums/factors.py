@@ -1,0 +1,208 @@
+"""Reading a SymPy expression as a sum of hypergeometric terms."""
+
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+
+import sympy as sp
+
+from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.sums.regions import Region, Singular, Undecided, Unsolved, expanded
+from symbolic_bath.sums.terms import ONE, ZERO, Term, is_discrete, rational_term, term, total
+
+_MAX_TERMS = 256
+_OSCILLATING = (sp.sin, sp.cos, sp.sinh, sp.cosh)
+
+
+def integer_symbols(expr: sp.Basic) -> tuple[sp.Symbol, ...]:
+    """The free symbols of `expr` that are integers, in a fixed order."""
+    return tuple(sp.ordered(x for x in expr.free_symbols if x.is_integer))
+
+
+@lru_cache(maxsize=2048)
+def terms_of(expr: sp.Expr, region: Region, patient: bool = False) -> tuple[Term, ...]:
+    """Terms that are regular on `region` and add up to `expr` there.
+
+    Raises `Singular` if `expr` is undefined. If `patient`, nothing is asked about `region`:
+    a factor that would need a case distinction is kept whole.
+    """
+    return tuple(_Reader(region, patient).read(expr))
+
+
+def collected(terms: Iterable[Term], region: Region, index: sp.Symbol | None = None) -> list[Term]:
+    """`terms`, with those added up whose quotient is a rational function of the integers.
+
+    The sums may have removable singularities. With no `index`, such sums are not formed.
+    """
+    groups: list[tuple[Term, list[Term]]] = []
+    for part in terms:
+        for first, quotients in groups:
+            quotient = part / first
+            if _is_rational(quotient):
+                quotients.append(quotient)
+                break
+        else:
+            groups.append((part, [ONE]))
+    results = []
+    for first, quotients in groups:
+        joined = first * rational_term(total(quotients))
+        if index is not None or len(quotients) == 1 or is_regular(joined, region):
+            results.append(joined)
+        else:
+            results += [first * quotient for quotient in quotients]
+    return [result for result in results if result]
+
+
+def is_regular(part: Term, region: Region) -> bool:
+    """True only if `part` is regular throughout `region`, with no case distinction."""
+    try:
+        part.require_regular(region)
+    except (Undecided, Unsolved):
+        return False
+    return True
+
+
+def _is_rational(quotient: Term) -> bool:
+    symbols = {x for pair in quotient.powers for part in pair for x in integer_symbols(part)}
+    return not quotient.gammas and quotient.is_rational_in(*symbols)
+
+
+class _Reader:
+    def __init__(self, region: Region, patient: bool) -> None:
+        self.region, self.patient = region, patient
+
+    def read(self, expr: sp.Expr) -> list[Term]:
+        try:
+            return [part for part in self._read(expr) if not part.vanishes(self.region)]
+        except (Undecided, Unsolved):
+            if not self.patient:
+                raise
+            return [rational_term(expr)]
+
+    def _read(self, expr: sp.Expr) -> list[Term]:
+        symbols = integer_symbols(expr)
+        if expr.is_Mul:
+            return reduce(_product, map(self.read, expr.args))
+        if expr.is_Add and not _is_rational_function(expr, symbols):
+            return [part for arg in expr.args for part in self.read(arg)]
+        if expr.is_Add:
+            for power in expr.atoms(sp.Pow):
+                self._checked(rational_term(power))
+        elif expr.is_Pow:
+            return self._power(*expr.args)
+        elif isinstance(expr, _OSCILLATING) and symbols and not self.patient:
+            return self.read(expr.rewrite(sp.exp, deep=False))
+        return [self._checked(self._function(expr))]
+
+    def _power(self, base: sp.Expr, power: sp.Expr) -> list[Term]:
+        if not power.is_Rational:
+            return [self._symbolic_power(base, power)]
+        if not power.is_Integer and not integer_symbols(base):
+            return [term([(base, power)])]
+        parts = self.read(base)
+        if len(parts) > 1 and power.is_Integer and power > 0:
+            return reduce(_product, [parts] * int(power))
+        if len(parts) > 1:
+            parts = collected(parts, self.region)
+        if not parts:
+            return [term([(0, power)])]
+        raised = self._raised(parts[0], power) if len(parts) == 1 else None
+        return [self._checked(term([(base, power)]) if raised is None else raised)]
+
+    def _symbolic_power(self, base: sp.Expr, power: sp.Expr) -> Term:
+        if is_discrete(base) and is_integer(power) and self.region.decide_zero(base):
+            if not self.region.decide(power):
+                raise Singular("division by zero")
+            return ONE if self.region.decide_zero(power) else ZERO
+        if base.is_Pow and self.region.positive(base.base) and base.exp.is_Rational:
+            return term([(base.base, base.exp * power)])
+        return self._checked(term([(base, power)]))
+
+    def _raised(self, part: Term, power: sp.Rational) -> Term | None:
+        """part^power factor by factor; for a root that needs all factors to be positive."""
+        number, powers = part.number, list(part.powers)
+        if not power.is_Integer:
+            for argument, _ in part.gammas:
+                if not is_integer(argument):
+                    return None
+                if not self.region.decide(argument - 1):
+                    return term([(0, power)])
+            for i, (base, exponent) in enumerate(powers):
+                if is_discrete(base) and exponent.is_Integer and not self.region.positive(base):
+                    if not self.region.positive(-base) and self.region.decide_zero(base):
+                        return term([(0, power)])
+                    if not self.region.decide(base):
+                        number, powers[i] = number * (-1) ** exponent, (-base, exponent)
+                elif not (self.region.positive(base) and self.region.assumptions.is_real(exponent)):
+                    return None
+            if number < 0:
+                return None
+        return term(
+            [(number, power), *((base, exponent * power) for base, exponent in powers)],
+            [(argument, count * power) for argument, count in part.gammas],
+        )
+
+    def _function(self, expr: sp.Expr) -> Term:
+        if isinstance(expr, sp.gamma):
+            return term(gammas=[(expr.args[0], 1)])
+        if isinstance(expr, sp.factorial):
+            return term(gammas=[(expr.args[0] + 1, 1)])
+        if isinstance(expr, sp.binomial):
+            return self._binomial(*expr.args)
+        if isinstance(expr, sp.rf) and is_integer(expr.args[1]):
+            return self._rising(*expr.args)
+        if isinstance(expr, sp.ff) and is_integer(expr.args[1]):
+            return self._rising(expr.args[0] - expr.args[1] + 1, expr.args[1])
+        if isinstance(expr, sp.catalan) and is_integer(n := expr.args[0]) and self.region.decide(n):
+            return term(gammas=[(2 * n + 1, 1), (n + 1, -1), (n + 2, -1)])
+        if isinstance(expr, sp.factorial2):
+            return _double_factorial(expr)
+        return rational_term(expr)
+
+    def _binomial(self, top: sp.Expr, bottom: sp.Expr) -> Term:
+        plain = [(top + 1, 1), (bottom + 1, -1), (top - bottom + 1, -1)]
+        if not is_integer(bottom):
+            if self.region.positive(top + 1):
+                return term(gammas=plain)
+            return rational_term(sp.binomial(top, bottom))
+        if self.region.nonnegative(-bottom - 1):
+            return ZERO
+        if self.region.positive(top + 1) or not (top.is_Rational or is_discrete(top)):
+            return term(gammas=plain)
+        if is_integer(top) and self.region.decide(top):
+            return term(gammas=plain)
+        if not self.region.decide(bottom):
+            return ZERO
+        return self._rising(top - bottom + 1, bottom) * term(gammas=[(bottom + 1, -1)])
+
+    def _rising(self, start: sp.Expr, length: sp.Expr) -> Term:
+        start, end = expanded(start), expanded(start + length)
+        upwards = [(end, 1), (start, -1)]
+        downwards = [(-1, length)], [(1 - start, 1), (1 - end, -1)]
+        if (start.is_Integer or is_discrete(start)) and self.region.nonnegative(-start):
+            return term(*downwards)
+        if not is_integer(start):
+            return term(gammas=upwards)
+        return term(gammas=upwards) if self.region.decide(end - 1) else term(*downwards)
+
+    def _checked(self, part: Term) -> Term:
+        part.require_regular(self.region)
+        return part
+
+
+def _double_factorial(expr: sp.factorial2) -> Term:
+    half = expanded(expr.args[0] / 2)
+    if is_integer(half):
+        return term([(2, half)], [(half + 1, 1)])
+    if is_integer(half + sp.S.Half):
+        return term([(2, half + sp.S.Half)], [(half + 1, 1), (sp.S.Half, -1)])
+    raise Undecided(expr.args[0], 2)
+
+
+def _is_rational_function(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> bool:
+    return not symbols or bool(expr.is_rational_function(*symbols))
+
+
+def _product(left: list[Term], right: list[Term]) -> list[Term]:
+    if len(left) * len(right) > _MAX_TERMS:
+        raise Unsolved("the summand has too many terms")
+    return [x * y for x in left for y in right]
