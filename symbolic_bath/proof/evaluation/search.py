@@ -1,0 +1,214 @@
+"""Trying points, confirming a difference at a finer resolution, and making it smaller."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from math import prod
+from typing import NamedTuple, TypeVar
+
+import sympy as sp
+
+from symbolic_bath.algebra.compounds import Exp, Propagator
+from symbolic_bath.algebra.modes import BOSON
+from symbolic_bath.algebra.states import CoherentKet, PartialTrace, Trace
+from symbolic_bath.proof.evaluation.balls import Number, centre, log_error, log_size, may_vanish
+from symbolic_bath.proof.evaluation.claim import Claim, Comparison, Entry, Violated
+from symbolic_bath.proof.evaluation.extent import modes_in
+from symbolic_bath.proof.evaluation.points import Point, Proposals
+from symbolic_bath.proof.evaluation.resources import (
+    Budget,
+    NoValue,
+    Resolution,
+    TooCostly,
+    Unreadable,
+)
+
+Result = TypeVar("Result")
+
+# A difference is looked for at one resolution, and must be found again at the next.
+_RESOLUTIONS = [Resolution(96, 20), Resolution(192, 32), Resolution(384, 96), Resolution(768, 160)]
+# A difference must exceed the errors, and the change between two resolutions, by so many bits.
+_SUSPECT_BITS, _CONFIRMED_BITS, _STABLE_BITS = 2, 10, 4
+# The sides count as agreeing only if they are known to so many bits.
+_AGREED_BITS = 10
+_REPAIRS = 40
+
+
+class Effort(NamedTuple):
+    """Limits of a search: operations in all and for one point, points, and states at each."""
+
+    operations: int
+    per_point: int
+    points: int
+    sources: int
+    fine_points: int
+
+
+EFFORTS = {
+    "quick": Effort(12_000, 6_000, 8, 8, 0),
+    "full": Effort(1_800_000, 450_000, 150, 40, 2),
+}
+
+
+class Finding(NamedTuple):
+    """A confirmed difference."""
+
+    point: Point
+    level: int
+    comparison: Comparison
+    entry: Entry
+
+
+class Hunt:
+    """One search. `agreed` counts the points of agreement, and `obstacle` is why others failed."""
+
+    def __init__(self, claim: Claim, effort: Effort) -> None:
+        self._claim, self._effort = claim, effort
+        self._proposals = Proposals(claim.symbols, claim.sides, claim.facts)
+        self._left = effort.operations
+        self._seen: set[Point] = set()
+        both = sp.Tuple(*claim.sides)
+        bosonic = any(mode.species == BOSON for mode in modes_in(both))
+        self._is_heavy = bosonic and both.has(Exp, Propagator, CoherentKet, Trace, PartialTrace)
+        self._sources = min(effort.sources, 3) if self._is_heavy else effort.sources
+        self.agreed = 0
+        self.obstacle = ""
+
+    def run(self) -> Finding | None:
+        """The simplest confirmed difference that the effort allows to find."""
+        agreeing: list[Point] = []
+        for point in self._points():
+            if finding := self._attempt(point, 0, agreeing):
+                return self._simplified(finding)
+        self.agreed = len(agreeing)
+        # A difference below the first resolution, as in π(1 + 10⁻⁶⁰) = π, shows at a finer one.
+        self._left = min(self._left, self._effort.per_point // 3)
+        for point in agreeing[: self._effort.fine_points]:
+            if finding := self._attempt(point, 2, []):
+                return finding
+        return None
+
+    def _points(self) -> Iterator[Point]:
+        styles = ["generic", "plain", "generic", "wide", "gentle", "wide", "plain", "wide"]
+        if self._is_heavy:
+            styles = ["gentle", "tiny", "gentle", "plain", "tiny", "generic", "wide"]
+        variants = 6 if self._claim.has_samples else 4 if self._claim.facts else 1
+        possible = variants * prod(map(len, self._proposals.candidates))
+        for point in islice(self._proposals.points(styles), 3 * self._effort.points):
+            if self._left <= 0 or len(self._seen) >= min(possible, self._effort.points):
+                return
+            admissible = self._repaired(point._replace(variant=point.variant % variants))
+            if admissible is not None and admissible not in self._seen:
+                self._seen.add(admissible)
+                yield admissible
+
+    def _repaired(self, point: Point) -> Point | None:
+        """A point near this one that satisfies the assumptions."""
+        for _ in range(_REPAIRS if self._claim.facts else 0):
+            try:
+                self._metered(lambda budget, at=point: self._comparison(at, 0, budget))
+                return point
+            except Violated as violation:
+                self.obstacle = self.obstacle or str(violation)
+                point = self._proposals.redrawn(point, violation.symbols)
+            except Unreadable:
+                raise
+            except NoValue:
+                return point
+        return None if self._claim.facts else point
+
+    def _metered(self, work: Callable[..., Result], allowance: int | None = None) -> Result:
+        budget = Budget(allowance or min(self._left, self._effort.per_point))
+        try:
+            return work(budget)
+        finally:
+            self._left -= budget.spent + 20
+
+    def _comparison(self, point: Point, level: int, budget: Budget) -> Comparison:
+        values = self._proposals.values(point)
+        return Comparison(self._claim, values, point.variant, _RESOLUTIONS[level], budget)
+
+    def _attempt(self, point: Point, level: int, agreeing: list[Point]) -> Finding | None:
+        try:
+            suspect, cost = self._metered(lambda budget: self._scan(point, level, budget, agreeing))
+            if suspect is None:
+                return None
+            allowance = max(8 * cost, self._effort.per_point)
+            return self._metered(lambda b: self._confirmed(point, level + 1, suspect, b), allowance)
+        except Unreadable:
+            raise
+        except NoValue as failure:
+            if not self.obstacle or not isinstance(failure, TooCostly | Violated):
+                self.obstacle = str(failure)
+            return None
+
+    def _scan(
+        self, point: Point, level: int, budget: Budget, agreeing: list[Point]
+    ) -> tuple[Entry | None, int]:
+        """The first entry in which the sides seem to differ, and the work that it took."""
+        comparison = self._comparison(point, level, budget)
+        compared = False
+        failure = NoValue("the errors of the evaluation are too large")
+        cheap = self._effort.per_point // 30
+        for number, source in enumerate(comparison.sources(self._effort.sources)):
+            if number >= self._sources and budget.spent > cheap:
+                break
+            try:
+                entries = comparison.entries(source)
+            except Unreadable:
+                raise
+            except NoValue as raised:
+                failure = raised
+                if isinstance(raised, TooCostly) or not compared and number >= 2:
+                    break
+                continue
+            if suspects := [entry for entry in entries if _separation(entry) > _SUSPECT_BITS]:
+                clear = [entry for entry in suspects if _separation(entry) > _CONFIRMED_BITS]
+                return clear[0] if clear else max(suspects, key=_separation), budget.spent
+            compared = compared or all(map(_agrees, entries))
+        if not compared:
+            raise failure
+        agreeing.append(point)
+        return None, budget.spent
+
+    def _confirmed(self, point: Point, level: int, rough: Entry, budget: Budget) -> Finding | None:
+        comparison = self._comparison(point, level, budget)
+        fine = next((x for x in comparison.entries(rough.source) if x.target == rough.target), None)
+        if fine is None or _separation(fine) < _CONFIRMED_BITS:
+            return None
+        # The rough values count by their centres: their radii are often far too cautious.
+        change = max(_distance(fine.lhs, rough.lhs), _distance(fine.rhs, rough.rhs))
+        if change > log_size(fine.lhs - fine.rhs) - _STABLE_BITS:
+            return None
+        comparison.require_facts_everywhere()
+        return Finding(point, level - 1, comparison, fine)
+
+    def _simplified(self, finding: Finding) -> Finding:
+        """Give each symbol in turn the simplest value at which the sides still differ."""
+        self._left = max(self._effort.operations // 6, 30_000)
+        for _ in range(2):
+            for place in range(len(finding.point.positions)):
+                for position in range(min(finding.point.positions[place], 8)):
+                    positions = list(finding.point.positions)
+                    positions[place] = position
+                    simpler = finding.point._replace(positions=tuple(positions))
+                    if self._left > 0 and simpler not in self._seen:
+                        self._seen.add(simpler)
+                        if better := self._attempt(simpler, finding.level, []):
+                            finding = better
+                            break
+        return finding
+
+
+def _separation(entry: Entry) -> float:
+    """By how many bits the difference of the sides exceeds its error."""
+    difference = entry.lhs - entry.rhs
+    return 0 if may_vanish(difference) else log_size(difference) - log_error(difference)
+
+
+def _agrees(entry: Entry) -> bool:
+    error = log_error(entry.lhs - entry.rhs)
+    return error < max(log_size(entry.lhs), log_size(entry.rhs), 0) - _AGREED_BITS
+
+
+def _distance(x: Number, y: Number) -> float:
+    return log_size(centre(x - y))
