@@ -2,9 +2,16 @@
 
 import sympy as sp
 
+from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.errors import LimitError
 
 MAX_UNROLLED = 100_000
+
+
+def outermost(expr: sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """The body, the index and the two limits of the outermost sum or product."""
+    *inner, (index, lower, upper) = expr.limits
+    return expr.func(expr.function, *inner) if inner else expr.function, index, lower, upper
 
 
 def unrolled(expr: sp.Expr) -> list[sp.Expr] | None:
@@ -14,11 +21,10 @@ def unrolled(expr: sp.Expr) -> list[sp.Expr] | None:
     """
     if not isinstance(expr, sp.Sum | sp.Product):
         return None
-    *inner, (index, lower, upper) = expr.limits
+    body, index, lower, upper = outermost(expr)
     count = upper - lower + 1
     if not count.is_Integer:
         return None
     if count > MAX_UNROLLED:
-        raise LimitError(f"{expr} has {count} terms, past the limit of {MAX_UNROLLED}")
-    body = expr.func(expr.function, *inner) if inner else expr.function
-    return [body.subs(index, lower + step) for step in range(count)]
+        raise LimitError(f"{expr} has {count} terms, past the limit of {MAX_UNROLLED:,}")
+    return [substituted(body, {index: lower + step}) for step in range(count)]
