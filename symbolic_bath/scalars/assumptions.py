@@ -10,8 +10,10 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.errors import InputError
 from symbolic_bath.scalars.signs import ALLOWED, NONNEGATIVE, SignReasoner, Signs
+from symbolic_bath.scalars.sizes import MAX_BITS, NotShownError, rebuilt, require
 
 _MAX_ALTERNATIVES = 4
+_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.factorial)
 
 
 @dataclass(frozen=True, init=False)
@@ -93,9 +95,21 @@ class Assumptions:
         return self.alternatives() if few else []
 
 
+@lru_cache(maxsize=16384)
 def exact(expr: sp.Basic) -> sp.Basic:
-    """`expr` with each float replaced by the decimal fraction that it prints as."""
-    return expr.xreplace({x: sp.Rational(str(x)) for x in expr.atoms(sp.Float)})
+    """`expr` with each float as the decimal fraction that it prints as, and arithmetic done.
+
+    Raises `LimitError` for a number that is too large to write down.
+    """
+    if expr.is_Float:
+        require(abs(expr.num.exp), MAX_BITS, "the binary exponent of a float")
+        return sp.Rational(str(expr))
+    args = [exact(arg) if isinstance(arg, sp.Basic) else arg for arg in expr.args]
+    arithmetic = isinstance(expr, _ARITHMETIC) and all(arg.is_Rational for arg in args)
+    try:
+        return rebuilt(expr, args) if arithmetic or tuple(args) != expr.args else expr
+    except NotShownError:
+        return sp.nan
 
 
 def _conjuncts(fact: Boolean | bool) -> Iterator[Boolean]:

@@ -15,15 +15,15 @@ _MAX_ORDER = 64
 
 def differentiated(node: sp.Derivative | sp.Subs) -> sp.Expr | None:
     """The derivative carried out, or None if there is nothing more to be done."""
-    inner = node.expr.replace(
-        lambda part: isinstance(part, sp.Derivative), lambda part: _or_itself(part)
-    )
+    inner = node.expr.replace(lambda part: isinstance(part, sp.Derivative), _or_itself)
     if isinstance(node, sp.Subs):
         pairs = dict(zip(node.variables, node.point, strict=True))
         result = inner.subs(pairs, simultaneous=True) if len(pairs) > 1 else inner.subs(pairs)
         return None if isinstance(result, sp.Subs) or result == node else result
     variables = [x for x, _ in node.variable_count]
-    rough = [*inner.atoms(*_NOT_SMOOTH), *(s for s in inner.atoms(sp.Sum) if s.has(sp.oo, -sp.oo))]
+    inner = inner.replace(_is_even_modulus, _without_modulus)
+    improper = [part for part in inner.atoms(sp.Sum, sp.Integral) if part.has(sp.oo, -sp.oo)]
+    rough = [*inner.atoms(*_NOT_SMOOTH), *improper]
     if not all(x.is_real for x in variables):
         rough += inner.atoms(sp.conjugate, sp.re, sp.im)
     if any(part.has(*variables) for part in rough):
@@ -32,6 +32,17 @@ def differentiated(node: sp.Derivative | sp.Subs) -> sp.Expr | None:
         return None
     result = sp.diff(inner, *node.variable_count)
     return None if result == node else result
+
+
+def _is_even_modulus(node: sp.Basic) -> bool:
+    return (
+        node.is_Pow and isinstance(node.base, sp.Abs) and node.exp.is_Integer and node.exp.is_even
+    )
+
+
+def _without_modulus(node: sp.Pow) -> sp.Expr:
+    z = node.base.args[0]
+    return (z * sp.conjugate(z)) ** (node.exp / 2)
 
 
 def _or_itself(node: sp.Derivative) -> sp.Expr:

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.scalars.signs import NONNEGATIVE, NONPOSITIVE, ZERO, linear_form
-from symbolic_bath.scalars.sizes import rebuilt
+from symbolic_bath.scalars.sizes import NotShownError, rebuilt
 
 _MAX_MODULUS = 12
 _MAX_ENUMERATED = 12
@@ -81,9 +81,10 @@ def small_range(expr: sp.Expr, assumptions: Assumptions) -> list[Assumptions]:
         if signs != ZERO and len(signs - ZERO) == 1 and form.free_symbols & expr.free_symbols:
             distance = form * max(signs - ZERO) - int(0 not in signs)
             if is_integer(form) and assumptions.signs(_MAX_ENUMERATED - distance) <= NONNEGATIVE:
-                equal = sp.Eq(distance, 0, evaluate=False)
-                if equal not in assumptions.facts and 0 in assumptions.signs(distance):
-                    return [assumptions.plus(equal), assumptions.plus(distance >= 1)]
+                splits = sp.Eq(distance, 0, evaluate=False), sp.Ge(distance, 1, evaluate=False)
+                cases = [assumptions.plus(condition) for condition in splits]
+                if assumptions not in cases:
+                    return cases
     return []
 
 
@@ -162,7 +163,10 @@ def substituted(expr: sp.Basic, symbol: sp.Symbol, value: sp.Expr) -> sp.Basic:
         if index == symbol or index in value.free_symbols:
             body, index = substituted(body, index, fresh), fresh
         ends = [substituted(end, symbol, value) for end in ends]
-        return expr.func(substituted(body, symbol, value), (index, *ends))
+        if (body := substituted(body, symbol, value)) is sp.nan:
+            # Over an empty range the whole still has a value.
+            raise NotShownError
+        return expr.func(body, (index, *ends))
     if getattr(expr, "bound_symbols", ()) or isinstance(expr, sp.Derivative):
         return expr.subs(symbol, value)
     return rebuilt(expr, [substituted(arg, symbol, value) for arg in expr.args])

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.calculus import differentiated
 from symbolic_bath.scalars.domains import REAL_ANALYTIC, is_integer
 
 
@@ -29,8 +30,8 @@ def conjugated(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
         if is_integer(exponent) or assumptions.is_nonnegative(base):
             return bar(base) ** exponent
         return sp.Abs(base, evaluate=False) ** (2 * exponent) * base**-exponent
-    if isinstance(expr, sp.Derivative) and all(map(assumptions.is_real, expr.variables)):
-        return sp.Derivative(bar(expr.expr), *expr.variable_count)
+    if isinstance(expr, sp.Derivative) and (carried_out := differentiated(expr)) is not None:
+        return bar(carried_out)
     if isinstance(expr, sp.Integral) and len(expr.limits) == 1 and len(expr.limits[0]) == 3:
         s, *ends = expr.limits[0]
         if all(end.is_extended_real or assumptions.is_real(end) for end in ends):

@@ -7,6 +7,8 @@ from sympy import I, pi, sqrt
 
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.conjugates import conjugated
+from symbolic_bath.scalars.signs import POSITIVE
+from symbolic_bath.scalars.sizes import MAX_SHIFT
 
 
 def _exp(x: sp.Expr) -> sp.Expr:
@@ -44,18 +46,54 @@ _EVERYWHERE: dict[type, Callable[..., sp.Expr]] = {
     sp.acosh: lambda x: _log(x + sqrt(x + 1) * sqrt(x - 1)),
     sp.asinh: lambda x: _log(x + sqrt(x**2 + 1)),
     sp.atanh: lambda x: (_log(1 + x) - _log(1 - x)) / 2,
+    sp.asec: lambda x: _acos(1 / x),
+    sp.acsc: lambda x: pi / 2 - _acos(1 / x),
     sp.arg: _arg,
     sp.erfc: lambda x: 1 - sp.erf(x),
     sp.UnevaluatedExpr: lambda x: x,
 }
+# What each inverse undoes, and where its range of length π starts.
+_BRANCHES = {sp.acos: (sp.cos, 0), sp.asin: (sp.sin, -pi / 2), sp.atan: (sp.tan, -pi / 2)}
+
+
+def _combinatorial(node: sp.Expr, assumptions: Assumptions) -> sp.Expr | None:
+    x, y = node.args[0], node.args[-1]
+    if isinstance(node, sp.beta):
+        positive = assumptions.signs(x) == assumptions.signs(y) == POSITIVE
+        return sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y) if positive else None
+    if isinstance(node, sp.catalan):
+        return sp.binomial(2 * x, x) / (x + 1) if assumptions.is_nonnegative(x) else None
+    order = node.args[1:]
+    shift, rest = x.as_coeff_Add()
+    if shift.is_Integer and 0 < abs(shift) <= MAX_SHIFT:
+        low, high = sorted([0, int(shift)])
+        if assumptions.is_nonnegative(rest + low):
+            steps = ((rest + j + 1) ** -sp.Mul(*order) for j in range(low, high))
+            return sp.harmonic(rest, *order) + sp.sign(shift) * sp.Add(*steps)
+    return None
+
+
+def _is_undone(node: sp.Expr, assumptions: Assumptions) -> bool:
+    """Whether `node` is an inverse function, applied to a value from its principal branch."""
+    function, least = _BRANCHES[node.func]
+    if not isinstance(node.args[0], function):
+        return False
+    angle = node.args[0].args[0]
+    return all(map(assumptions.is_nonnegative, (angle - least, least + pi - angle)))
 
 
 def definition(node: sp.Expr, assumptions: Assumptions) -> sp.Expr | None:
     """An expression equal to `node` wherever that is defined, in more basic functions."""
+    if node.func in _BRANCHES and _is_undone(node, assumptions):
+        return node.args[0].args[0]
     if isinstance(node, sp.atan) and assumptions.is_real(x := node.args[0]):
         return -I * (_log(1 + I * x) - _log(1 + x**2) / 2)
     if isinstance(node, sp.atan2) and all(map(assumptions.is_real, node.args)):
         return _arg(node.args[1] + I * node.args[0])
+    if isinstance(node, sp.acot | sp.acoth) and 0 not in assumptions.signs(x := node.args[0]):
+        return (sp.atan if isinstance(node, sp.acot) else sp.atanh)(1 / x)
+    if isinstance(node, sp.beta | sp.catalan | sp.harmonic):
+        return _combinatorial(node, assumptions)
     if isinstance(node, sp.re | sp.im):
         z, bar = node.args[0], conjugated(node.args[0], assumptions)
         return (z + bar) / 2 if isinstance(node, sp.re) else (z - bar) / (2 * I)

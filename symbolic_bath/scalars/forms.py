@@ -28,7 +28,7 @@ def cost(expr: sp.Basic) -> int:
         return inside + 2 * len(expr.args)
     if expr.is_Mul or expr.is_Pow:
         return inside
-    return inside + (2 if expr.is_Atom else 4)
+    return inside + (3 if expr.is_Atom else 4)
 
 
 def forms(tower: Tower, p: Poly, assumptions: Assumptions) -> Iterator[sp.Expr]:
@@ -83,9 +83,10 @@ class _Writer:
         written = []
         for f, k in sums:
             f = paired(self._tower, f, [g for g in chosen if g in laurent.generators(f)])
-            if k.denominator == 1 and len(f) == 1:
-                outer = laurent.product(outer, laurent.power(f, int(k)))
-                continue
+            if k.denominator == 1:
+                common = f if len(f) == 1 else {tuple(sorted(set.intersection(*map(set, f)))): 1}
+                outer = laurent.product(outer, laurent.power(common, int(k)))
+                f = laurent.product(f, laurent.power(common, -1))
             f, outer = self._absorbed(f, k, outer)
             if k.denominator == 1 and len(sums) + (outer != laurent.ONE) > 1:
                 flipped = laurent.scaled(f, -1)
@@ -158,4 +159,17 @@ def _merged(expr: sp.Expr) -> sp.Expr:
                 del powers[base], powers[cosine]
                 quotient = tangent if n > 0 else cotangent
                 powers[quotient] = powers.get(quotient, 0) + abs(n)
-    return sp.Mul(*(base ** min(n, sp.factor_terms(n), key=cost) for base, n in powers.items()))
+    return sp.Mul(*(base ** _gathered(n) for base, n in powers.items()))
+
+
+def _gathered(exponent: sp.Expr) -> sp.Expr:
+    """An exponent with its integer labels gathered, as in iω(n - m)."""
+    exponent = sp.S(exponent)
+    labels = [x for x in exponent.free_symbols if x.is_integer]
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(exponent):
+        c, term = term.as_coeff_Mul()
+        rate, label = term.as_independent(*labels, as_Add=False) if labels else (term, 1)
+        groups[rate] = groups.get(rate, 0) + c * label
+    gathered = sp.Add(*(sp.factor_terms(rate * label) for rate, label in groups.items()))
+    return min(exponent, gathered, sp.factor_terms(gathered), key=cost)

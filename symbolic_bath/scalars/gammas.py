@@ -136,12 +136,13 @@ class Gammas:
 
     def _binomial(self, x: sp.Expr, k: sp.Expr) -> sp.Expr | None:
         signs = self._assumptions.signs
-        if signs(x + 1) == POSITIVE or self._is_generic(x):
+        negative = is_integer(k) and signs(x) == NEGATIVE
+        if signs(x + 1) == POSITIVE or (self._is_generic(x) and not (negative and is_integer(x))):
             return _gamma(x + 1) / _gamma(k + 1) / _gamma(x - k + 1)
         if is_integer(k) and signs(k) == NEGATIVE:
             return sp.S.Zero
-        if is_integer(k) and signs(x) == NEGATIVE:
-            if signs(k) <= NONNEGATIVE:
+        if negative:
+            if signs(k) <= NONNEGATIVE or self._continuous is None:
                 return (-1) ** k * _gamma(k - x) / _gamma(k + 1) / _gamma(-x)
             self._splits.on_condition(sp.Ge(k, 0, evaluate=False))
         elif self._assumptions.is_real(x):
@@ -150,11 +151,11 @@ class Gammas:
 
     def _rising(self, x: sp.Expr, k: sp.Expr) -> sp.Expr | None:
         signs = self._assumptions.signs
-        if signs(x) == POSITIVE or self._is_generic(x):
+        if signs(x) == POSITIVE or (self._is_generic(x) and not x.is_Integer):
             return _gamma(x + k) / _gamma(x)
         if not is_integer(k):
             return None
-        if signs(k) <= NONNEGATIVE:
+        if signs(k) <= NONNEGATIVE or self._continuous is None:
             binomial = self._binomial(x + k - 1, k)
             return None if binomial is None else _gamma(k + 1) * binomial
         if signs(k) == NEGATIVE:
@@ -175,7 +176,7 @@ class Gammas:
     def _is_generic(self, x: sp.Expr) -> bool:
         """Whether `x` is never an integer, or can be moved off the integers."""
         if self._continuous is None:
-            return not x.is_Integer
+            return True
         fractional = {t: c for t, c in linear_form(x).items() if not is_integer(t) or c % 1}
         if fractional.keys() == {sp.S.One}:
             return True

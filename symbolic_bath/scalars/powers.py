@@ -215,6 +215,8 @@ class Powers:
         base, rest = self._as_power(monomial)
         if base is not None and not rest:
             return laurent.variable(base, c)
+        if (known := self._by_assumed_exponential(monomial, c)) is not None:
+            return known
         inner: Poly = {monomial: 1}
         generator = Generator(Kind.EXP, lambda: tower.power_expr(g, 1), inner)
         if base is not None and self._is_integer(rest):
@@ -228,6 +230,18 @@ class Powers:
                     generator.value = self.exp(laurent.product({rest: 1}, log))
         g = tower.intern((Kind.EXP, monomial), generator)
         return laurent.variable(g, c)
+
+    def _by_assumed_exponential(self, monomial: Monomial, c: Rational) -> Poly | None:
+        """exp(c·m·x) as a power of the value that the assumptions give to a real exp(m)."""
+        for g in self._tower.assumed:
+            generator = self._tower[g]
+            if generator.kind is Kind.EXP and generator.value and self._signs(g) == POSITIVE:
+                [m] = generator.inner
+                if set(m) <= set(monomial) and g not in laurent.generators(generator.value):
+                    rest = tuple(pair for pair in monomial if pair not in m)
+                    exponent = {rest: laurent.plain(Fraction(c) / generator.degree)}
+                    return self.power(generator.value, exponent, lambda: True)
+        return None
 
     def _as_power(self, monomial: Monomial) -> tuple[int | None, Monomial]:
         """(g, m) if the monomial is m·Λ(g)."""

@@ -44,7 +44,7 @@ def _impose(rewriter: Rewriter, p: Poly) -> None:
                 laurent.scaled(laurent.product(rest, tower.inverse(coefficient)), -1)
             )
             square = tower[g].value
-            tower.relate(g, degree, value)
+            rewriter.relate(g, degree, value)
             if square is not None:
                 _impose(rewriter, laurent.difference(laurent.power(value, 2), square))
             return

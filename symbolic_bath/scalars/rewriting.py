@@ -60,10 +60,21 @@ class Rewriter:
             self._converted[expr] = self._convert(expr)
         return self._converted[expr]
 
+    def relate(self, g: int, degree: laurent.Rational, value: Poly) -> None:
+        """Assume that g^degree = value from now on."""
+        self.tower.relate(g, degree, value)
+        self._converted.clear()
+
     def keep(self, nodes: Iterable[sp.Expr]) -> None:
-        """Treat `nodes` as generators, whatever else is known of them."""
-        self._converted.update({node: self.tower.opaque(node) for node in nodes})
-        self._kept.update(self._converted)
+        """Treat `nodes` as generators without taking them apart. A root keeps its relation."""
+        for node in nodes:
+            if node.is_Pow and node.exp.is_Rational:
+                g = self.tower.base(self.tower.reduced(self.convert(node.base)))
+                self.tower[g].expr = node.base
+                self._converted[node] = laurent.variable(g, Fraction(node.exp.p, node.exp.q))
+            else:
+                self._converted[node] = self.tower.opaque(node)
+                self._kept.add(node)
 
     def _convert(self, expr: sp.Expr) -> Poly:
         if expr.is_Rational:
@@ -81,7 +92,10 @@ class Rewriter:
         if isinstance(expr, sp.factorial | sp.gamma | sp.Abs):
             return self._power(expr, sp.S.One)
         if (equal := self._definition(expr)) is not None:
-            return self.convert(equal)
+            converted = self.convert(equal)
+            if isinstance(expr, sp.sin | sp.cos) and self.assumptions.facts:
+                self._note_sign(expr, converted)
+            return converted
         if isinstance(expr, sp.log):
             x = expr.args[0]
             return self._powers.log(self.convert(x), self.assumptions.is_nonnegative(x))
@@ -89,9 +103,18 @@ class Rewriter:
             return self._integral(expr)
         return self.tower.opaque(expr, self._key(expr))
 
+    def _note_sign(self, wave: sp.Expr, converted: Poly) -> None:
+        """The sign of a cosine can no longer be seen once it is in exponentials."""
+        for side in (1, -1):
+            if self.assumptions.is_nonnegative(side * wave) and self.tower.factored(converted):
+                self._powers.log(laurent.scaled(converted, side), nonnegative=True)
+                return
+
     def _atom(self, expr: sp.Expr) -> Poly:
         if expr is sp.I:
             return self.tower.i
+        if expr is sp.GoldenRatio:
+            return self.convert((1 + sp.sqrt(5)) / 2)
         if expr is sp.E:
             return self._powers.exp(ONE)
         if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
@@ -112,6 +135,8 @@ class Rewriter:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Poly:
         """base^exponent. Signs are easier to see in an expression, so it is taken apart first."""
         known = self.assumptions
+        if base is sp.zoo:
+            return self._zero_power(-exponent)
         if base in self._kept:
             return self._raised(self.convert(base), exponent, base)
         if isinstance(base, sp.factorial | sp.gamma):

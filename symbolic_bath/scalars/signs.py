@@ -152,7 +152,7 @@ class SignReasoner:
             signs &= found if real else NONZERO | found
         if len(signs) > 1 and depth == _DEPTH and expr.is_Add and expr.has(sp.Abs):
             opened = expr.replace(sp.Abs, self._modulus)
-            signs &= ANY if opened == expr else self.signs(opened, depth - 1)
+            signs &= ANY if opened == expr else self.signs(opened, depth - opened.has(sp.Abs))
         if expr.is_Add and depth and signs >= NONZERO and not all(map(_is_linear, expr.args)):
             factored = _factored(expr)
             if not factored.is_Add:

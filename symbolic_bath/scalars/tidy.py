@@ -22,7 +22,6 @@ _MAX_NODES = 20_000
 _MAX_CHECKS = 3
 
 
-@lru_cache(maxsize=4096)
 def tidy(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr:
     """An equal form of `expr` that is no longer, with exponentials paired where that is shorter.
 
@@ -30,8 +29,15 @@ def tidy(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr:
     >>> tidy(sp.exp(sp.I * (k - w)) / 2 + sp.exp(-sp.I * (k + w)) / 2)
     exp(-I*w)*cos(k)
     """
+    if isinstance(expr, sp.MatrixBase):
+        return expr.applyfunc(lambda entry: tidy(entry, assumptions))
     if not isinstance(expr, sp.Expr) or expr.is_Atom or not expr.is_commutative:
         return expr
+    return _tidied(expr, assumptions)
+
+
+@lru_cache(maxsize=4096)
+def _tidied(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
     if isinstance(expr, sp.Piecewise):
         return sp.Piecewise(*((tidy(value, assumptions), case) for value, case in expr.args))
     if expr.has(sp.Float) or not is_small(expr, _MAX_NODES):
@@ -50,7 +56,8 @@ def tidy(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr:
 
 def _candidates(expr: sp.Expr, assumptions: Assumptions) -> Iterator[sp.Expr]:
     special = frozenset(filter(_is_special, sp.preorder_traversal(expr)))
-    for kept in dict.fromkeys([special, frozenset()]):
+    roots = {x for x in expr.atoms(sp.Pow) if x.base.is_Add and x.exp.is_Rational and x.exp.q > 1}
+    for kept in dict.fromkeys([special | roots, special, frozenset()]):
 
         def convert(rewriter: Rewriter, kept: frozenset = kept) -> dict:
             rewriter.keep(sp.ordered(kept))

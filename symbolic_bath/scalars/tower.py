@@ -60,6 +60,7 @@ class Tower:
     def __init__(self) -> None:
         self.generators: list[Generator] = []
         self.irreducible: set[int] = set()
+        self.assumed: list[int] = []
         self._numbers: dict[Hashable, int] = {}
         self._factored: dict[frozenset, Poly] = {}
         self.minus_one = self.number(-1)
@@ -89,8 +90,9 @@ class Tower:
         return self.intern((Kind.BASE, laurent.frozen(p)), generator)
 
     def relate(self, g: int, degree: Rational, value: Poly) -> None:
-        """Record that g^degree = value."""
+        """Record the assumption that g^degree = value."""
         self[g].degree, self[g].value = degree, value
+        self.assumed.append(g)
         self._factored.clear()
 
     def as_expr(self, p: Poly) -> sp.Expr:

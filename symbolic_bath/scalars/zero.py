@@ -6,19 +6,19 @@ from functools import lru_cache
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbolic_bath.errors import LimitError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
 from symbolic_bath.scalars.cases import small_range, without_equalities
 from symbolic_bath.scalars.definedness import conditions_for
 from symbolic_bath.scalars.evidence import Proof
 from symbolic_bath.scalars.gammas import continuous_symbols
+from symbolic_bath.scalars.inverses import sufficient_claims
 from symbolic_bath.scalars.laurent import Poly
 from symbolic_bath.scalars.relations import impose_equalities
 from symbolic_bath.scalars.rewriting import PoleError, Rewriter, rewritten
-from symbolic_bath.scalars.signs import NONNEGATIVE, NONPOSITIVE
-from symbolic_bath.scalars.sizes import MAX_CASES, NotShownError, is_small
+from symbolic_bath.scalars.sizes import MAX_CASES, NotShownError
 
 _MAX_DEPTH = 40
-_MAX_SQUARED_NODES = 120
 
 
 class _Outcome(Enum):
@@ -43,12 +43,17 @@ def prove_zero(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> Proo
     Contradictory assumptions prove nothing, nor does an expression that is nowhere defined.
     Raises `LimitError` if an expansion would be too large.
     """
-    return _proof(sp.Integer(expr) if isinstance(expr, int) else expr, assumptions)
+    if not isinstance(expr, int | sp.Expr) or getattr(expr, "is_Matrix", False):
+        return None
+    try:
+        return _proof(sp.Integer(expr) if isinstance(expr, int) else expr, assumptions)
+    except RecursionError:
+        raise LimitError("the expression is nested past Python's recursion limit") from None
 
 
 @lru_cache(maxsize=8192)
 def _proof(expr: sp.Expr, assumptions: Assumptions) -> Proof | None:
-    if not isinstance(expr, sp.Expr) or not expr.is_commutative:
+    if not expr.is_commutative:
         return None
     expr, search = exact(expr), _Search()
     if search.decide(expr, assumptions) is not _Outcome.ZERO:
@@ -84,7 +89,11 @@ class _Search:
         if cases is None:
             return _Outcome.ZERO
         if not cases:
-            return self._by_squaring(expr, assumptions, depth)
+            tried = (
+                self.decide(other, assumptions, depth + _MAX_DEPTH // 3)
+                for other in sufficient_claims(expr, assumptions)
+            )
+            return _Outcome.ZERO if _Outcome.ZERO in tried else _Outcome.NOT_SHOWN
         outcome = _Outcome.VOID
         for case in cases:
             found = self.decide(expr, case, depth + 1)
@@ -97,29 +106,6 @@ class _Search:
         divisor = sp.Mul(*(c.lhs for c in conditions if isinstance(c, sp.Ne)))
         bounds = (c for c in conditions if not isinstance(c, sp.Ne))
         return self.decide(divisor, assumptions.plus(*bounds)) is not _Outcome.NOT_SHOWN
-
-    def _by_squaring(self, expr: sp.Expr, assumptions: Assumptions, depth: int) -> _Outcome:
-        """x + y = 0 if x and y have opposite signs and equal squares."""
-        terms = sp.Add.make_args(expr)
-        if len(terms) > 1 and is_small(expr, _MAX_SQUARED_NODES):
-            x = max(terms, key=_root_weight)
-            if _root_weight(x) > (0, 0) and _root_weight(x**2) < _root_weight(x):
-                signs = assumptions.signs(x), assumptions.signs(x - expr)
-                if any(signs[0] | signs[1] <= side for side in (NONNEGATIVE, NONPOSITIVE)):
-                    squares = x**2 - sp.expand_multinomial((x - expr) ** 2, deep=False)
-                    return self.decide(squares, assumptions, depth + _MAX_DEPTH // 3)
-        return _Outcome.NOT_SHOWN
-
-
-def _root_weight(term: sp.Expr) -> tuple[int, int]:
-    """The size and the number of the roots that squaring `term` would remove."""
-    sizes = [
-        sp.count_ops(factor)
-        for factor in sp.Mul.make_args(term)
-        if isinstance(factor, sp.Abs)
-        or any(c.as_coeff_Mul()[0].q == 2 for c in sp.Add.make_args(factor.as_base_exp()[1]))
-    ]
-    return max(sizes, default=0), len(sizes)
 
 
 def _is_undefined(expr: sp.Expr) -> bool:

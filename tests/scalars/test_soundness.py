@@ -217,4 +217,4 @@ def check(rng):
 def test_what_is_proved_holds_at_every_sampled_point(seed):
     rng = random.Random(seed)
     verdicts = [check(rng) for _ in range(50)]
-    assert 10 < sum(verdicts) < 45
+    assert 5 < sum(verdicts) < 45

@@ -10,6 +10,7 @@ k, r, w, delta, theta = sp.symbols("k r omega Delta theta", real=True)
 g, rate, t, nbar, n0 = sp.symbols("g gamma t nbar n0", positive=True)
 n = sp.Symbol("n", integer=True, nonnegative=True)
 rabi = sqrt(delta**2 + g**2)
+root = sqrt(rate**2 - 4 * g**2)
 eta = exp(-rate * t)
 area = sp.Integral(sp.Function("g", real=True)(k), (k, 0, t))
 
@@ -30,6 +31,8 @@ READABLE = [
     nbar * (1 - eta),
     1 / (exp(g) - 1),
     cos(k - theta),
+    1 + nbar * (1 - eta),
+    eta * (cosh(root * t) + rate * sinh(root * t) / root),
     cos(k) * cos(theta),
     eta * cosh(g * t),
     (1 - eta) ** n * cos(k) / factorial(n),

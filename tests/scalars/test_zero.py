@@ -178,6 +178,21 @@ TRUE = [
     (f(sin(z) ** 2), f(1 - cos(z) ** 2)),
     (Sum(f(i), (i, 0, n)), Sum(f(j), (j, 0, n))),
     (sp.Float("0.1") * z, z / 10),
+    (acos(cos(x)), x, x >= 0, x <= pi),
+    (atan(p) + atan(1 / p), pi / 2),
+    (log(1 + sqrt(2)), -log(sqrt(2) - 1)),
+    (atan(sqrt(exp(p * t) - 1)), acos(exp(-p * t / 2))),
+    (sp.acoth(1 + p), log(1 + 2 / p) / 2),
+    (sp.beta(n + 1, m + 1), factorial(n) * factorial(m) / factorial(n + m + 1)),
+    (sp.catalan(n), binomial(2 * n, n) - binomial(2 * n, n + 1)),
+    (sp.harmonic(n + 1, 2), sp.harmonic(n, 2) + 1 / (n + 1) ** 2),
+    (cos(x) ** (2 * n) * sin(x) ** (2 * m), eta**n * (1 - eta) ** m, Eq(cos(x) ** 2, eta)),
+    (cos(x) ** (n + m), exp(-p * t * (n + m) / 2), Eq(cos(x) ** 2, eta), cos(x) >= 0),
+    (cos(x) ** n * sin(x) ** 2, exp(-p * t * n / 2) * (1 - eta), Eq(cos(x), exp(-p * t / 2))),
+    (sin(x) ** n, (1 - eta) ** (n / 2), Eq(cos(x) ** 2, eta), x >= 0, x <= pi / 2),
+    (sinh(p) ** (2 * n), (exp(q) - 1) ** n, Eq(cosh(p) ** 2, exp(q))),
+    (Derivative(Abs(f(x)) ** 2, x), 2 * re(conjugate(f(x)) * Derivative(f(x), x))),
+    (delta(z, 0) * z**n, delta(z, 0) * delta(n, 0)),
 ]
 
 FALSE = [
@@ -195,6 +210,8 @@ FALSE = [
     (conjugate(sqrt(z)), sqrt(conjugate(z))),
     (conjugate(log(x)), log(x)),
     (acos(cos(x)), x),
+    (atan(x) + atan(1 / x), pi / 2),
+    (atan(tan(x)), x, x > 0, x < pi),
     (sqrt(1 - cos(x) ** 2), sin(x)),
     (exp(2 * pi * I * x), 1),
     (Abs(z) ** 2, z**2),
@@ -214,6 +231,7 @@ FALSE = [
     (z, 1, Eq(z**2, 1)),
     (Integral(f(s), (s, 0, t)), Integral(f(s), (s, 1, t))),
     (Integral(Abs(s), (s, -1, 1)), 0),
+    (delta(n, 0) * (1 + Sum(sin(n) / n, (j, 1, n))), 0),
     (exp(pi * sqrt(163)), 262537412640768744),
 ]
 
