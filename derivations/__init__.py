@@ -1,8 +1,15 @@
 """The bundled derivation scripts, which ``symbolic-bath derive`` runs by name."""
 
 # name: (the script's file, what it derives)
-SCRIPTS: dict[str, tuple[str, str]] = {}
+SCRIPTS: dict[str, tuple[str, str]] = {
+    "A": ("appendix_a", "the reduced density matrix of bosons from Heisenberg operators"),
+    "B": ("appendix_b", "an oscillator and its thermal copy: the binomial double series"),
+    "C": ("appendix_c", "the Lindblad equation of the oscillator"),
+    "D": ("appendix_d", "the reduced density matrix of spins from Heisenberg operators"),
+    "E": ("appendix_e", "a qubit and its thermal copy: the Lindblad equation"),
+    "errata": ("errata", "the nine slips of the printed paper, refuted and corrected"),
+}
 APPENDICES = ("A", "B", "C", "D", "E")
 
 # name for `symbolic-bath export`: the derivation that offers it
-EXPORTS: dict[str, str] = {}
+EXPORTS: dict[str, str] = {"mu": "C", "nu": "C", "Gamma": "C", "coupling": "C", "qubit": "E"}

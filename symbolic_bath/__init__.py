@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from symbolic_bath.errors import LimitError as LimitError
     from symbolic_bath.errors import SymbolicBathError as SymbolicBathError
     from symbolic_bath.errors import UnsupportedError as UnsupportedError
-    from symbolic_bath.numeric.lambdify import lambdify as lambdify
+    from symbolic_bath.numeric.functions import lambdify as lambdify
     from symbolic_bath.printing.latex import latex as latex
     from symbolic_bath.proof.derivation import Derivation as Derivation
     from symbolic_bath.proof.steps import Step as Step
@@ -69,7 +69,7 @@ _HOMES = {
     "fermion": "algebra.operators",
     "heisenberg": "algebra.heisenberg",
     "ket": "algebra.building",
-    "lambdify": "numeric.lambdify",
+    "lambdify": "numeric.functions",
     "latex": "printing.latex",
     "normal_order": "algebra.ordering",
     "operator": "algebra.operators",
