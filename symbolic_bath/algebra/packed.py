@@ -69,6 +69,48 @@ def bracket(layout: Layout, left: Packed, right: Packed) -> Packed:
     return finished(layout, out, left[1] * right[1])
 
 
+def shifted(layout: Layout, terms: Terms, shift: int, numerator: int, denominator: int) -> Packed:
+    """The terms times a fraction and a monomial that needs neither contraction nor sign."""
+    if shift or numerator != 1:
+        terms = {key + shift: value * numerator for key, value in terms.items()}
+    return finished(layout, terms, denominator)
+
+
+def times_creators(terms: Terms, shift: int, slot: Slot, times: int) -> Terms:
+    """The terms, shifted, times a boson's creators: aʲ a† = a† aʲ + j aʲ⁻¹."""
+    require_room(len(terms) * times, _BYTES_PER_TERM + slot.shift // 7)
+    position = slot.shift + WIDTH
+    for _ in range(times):
+        up, down = shift + slot.up, shift - slot.down
+        out = {key + up: value for key, value in terms.items()}
+        for key, value in terms.items():
+            if lowers := (key + shift) >> position & FIELD:
+                out[key + down] = out.get(key + down, 0) + lowers * value
+        terms, shift = out, 0
+    return terms
+
+
+def times_two_level(layout: Layout, terms: Terms, slot: Slot, raising: bool) -> Terms:
+    """The terms times one ladder operator of a fermion or a spin."""
+    require_room(len(terms), _BYTES_PER_TERM + slot.shift // 7)
+    out: Terms = {}
+    up, down = slot.up, slot.down
+    later = layout.fermions & -(2 * down) if slot.species == FERMION else 0
+    for key, value in terms.items():
+        if (key & later).bit_count() & 1:
+            value = -value
+        if not raising:
+            if not key & down:
+                out[key + down] = value
+            continue
+        if key & down:
+            out[key - down] = out.get(key - down, 0) + value
+            value = -value
+        if not key & up:
+            out[key + up] = out.get(key + up, 0) + value
+    return out
+
+
 def finished(layout: Layout, terms: Terms, denominator: int) -> Packed:
     """Raw products as a polynomial, with i² and the squares of other roots carried out."""
     support = _support(terms)

@@ -3,14 +3,25 @@
 from collections.abc import Iterable
 
 import sympy as sp
+from sympy import Integer, Pow, Symbol
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, Dissipator, NormalOrdered
 from symbolic_bath.algebra.layout import MAX_EXPONENT, Layout, Slot
-from symbolic_bath.algebra.modes import SPIN
+from symbolic_bath.algebra.modes import BOSON, SPIN
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.operators import Lower, Pauli, Raise
-from symbolic_bath.algebra.packed import ONE, Packed, bracket, product, scaled, total
+from symbolic_bath.algebra.packed import (
+    ONE,
+    Packed,
+    bracket,
+    product,
+    scaled,
+    shifted,
+    times_creators,
+    times_two_level,
+    total,
+)
 from symbolic_bath.algebra.powers import power
 from symbolic_bath.algebra.unpacking import Term, unpacked_terms
 from symbolic_bath.algebra.unrolling import unrolled
@@ -19,6 +30,8 @@ from symbolic_bath.scalars.assumptions import Assumptions, exact
 
 # A higher power of a sum of scalars is left as it stands.
 _MAX_EXPANDED_POWER = 12
+# For more creators than this, one general product is quicker than a step for each.
+_MAX_SINGLE_STEPS = 6
 _INFINITE = (sp.oo, -sp.oo)
 
 
@@ -56,11 +69,48 @@ class Packer:
         return self._compound(expr)
 
     def read_product(self, factors: Iterable[sp.Expr]) -> Packed:
-        """The product of the factors, in their order."""
-        result = ONE
+        """The product of the factors, in their order.
+
+        Most factors only add to every key. They wait in `shift` until one must be contracted.
+        """
+        layout, slots = self.layout, self.layout.slots
+        terms, numerator, denominator = ONE[0], 1, 1
+        shift = lowered = degree = 0
         for factor in factors:
-            result = product(self.layout, result, self.read(factor), self.contract)
-        return result
+            base, kind, times = factor, type(factor), 1
+            if kind is Pow and type(factor.args[1]) is Integer and factor.args[1].p > 0:
+                base, kind, times = factor.args[0], type(factor.args[0]), factor.args[1].p
+            if (degree := degree + times) > MAX_EXPONENT:
+                kind = Pow
+            if kind is Symbol:
+                shift += times * (slots.get(base) or layout.generator(base)).up
+                continue
+            if kind is Lower or kind is Raise:
+                slot = slots.get(base.args[0]) or self._mode(base)
+                if slot.species == BOSON:
+                    if kind is Lower:
+                        shift, lowered = shift + times * slot.down, lowered | slot.down
+                        continue
+                    if not (lowered & slot.down and self.contract):
+                        shift += times * slot.up
+                        continue
+                    if times <= _MAX_SINGLE_STEPS:
+                        terms, shift = times_creators(terms, shift, slot, times), 0
+                        continue
+                elif times == 1 and self.contract:
+                    terms = times_two_level(layout, terms, slot, kind is Raise)
+                    continue
+            elif kind is not Pow and factor.is_Rational:
+                numerator, denominator = numerator * factor.p, denominator * factor.q
+                continue
+            right = self.read(factor)
+            if terms is ONE[0] and not shift:
+                terms, denominator = right[0], denominator * right[1]
+            else:
+                left = shifted(layout, terms, shift, 1, denominator)
+                terms, denominator = product(layout, left, right, self.contract)
+            shift, lowered, degree = 0, -1, 0
+        return shifted(layout, terms, shift, numerator, denominator)
 
     def read_adjoint(self, terms: Iterable[Term]) -> Packed:
         """The Hermitian conjugate of a sum of terms."""
