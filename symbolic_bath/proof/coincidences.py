@@ -9,10 +9,10 @@ from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.operators import Operator, Pauli
 from symbolic_bath.algebra.states import Ket
 from symbolic_bath.algebra.substitution import sign_facts, substituted, with_arguments
+from symbolic_bath.algebra.unrolling import outermost, unrolled
 from symbolic_bath.errors import UnsupportedError
+from symbolic_bath.proof.cases import Case
 from symbolic_bath.scalars.assumptions import Assumptions
-
-Case = tuple[sp.Expr, Assumptions]
 
 _LONGEST_WRITTEN_RANGE = 200
 
@@ -31,13 +31,11 @@ def has_bound_indices(expr: sp.Basic) -> bool:
 def with_ranges_written_out(expr: sp.Basic) -> sp.Basic:
     """`expr` with each sum or product over a concrete range of modes or axes written out."""
     if isinstance(expr, sp.Sum | sp.Product) and index_symbols(expr) & set(expr.variables):
-        *inner, (index, lower, upper) = expr.limits
+        _, _, lower, upper = outermost(expr)
         length = upper - lower
         if length.is_Integer and length < _LONGEST_WRITTEN_RANGE:
-            body = expr.func(expr.function, *inner) if inner else expr.function
-            parts = (substituted(body, {index: lower + step}) for step in range(length + 1))
             combine = sp.Add if isinstance(expr, sp.Sum) else sp.Mul
-            return combine(*map(with_ranges_written_out, parts))
+            return combine(*map(with_ranges_written_out, unrolled(expr) or ()))
     return with_arguments(expr, with_ranges_written_out)
 
 

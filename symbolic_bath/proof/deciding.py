@@ -10,11 +10,12 @@ import sympy as sp
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import PartialTrace, Trace
+from symbolic_bath.algebra.unattached import attached
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, SymbolicBathError
 from symbolic_bath.proof.counterexample import Search, find_counterexample
 from symbolic_bath.proof.domains import describe_domains, with_default_domains
-from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.proof.provers import ProofSearch, reported_failure
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
 from symbolic_bath.scalars.evidence import Proof
@@ -24,7 +25,7 @@ Reformulation = tuple[sp.Expr, Proof]
 
 DEFAULT_SECONDS = 10.0
 # Shares of the time that is left. The provers leave some for the full search.
-_QUICK_SEARCH_SHARE, _PROOF_SHARE, _DIFFERENCE_SHARE = 0.25, 0.7, 0.1
+_QUICK_SEARCH_SHARE, _PROOF_SHARE, _DIFFERENCE_SHARE = 0.5, 0.7, 0.3
 _LONGEST_DIFFERENCE = 200
 
 
@@ -43,7 +44,8 @@ def decide(
     if timeout is not None and not timeout > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {timeout}")
     try:
-        sides = [exact(adopt(lhs, "the left side")), exact(adopt(rhs, "the right side"))]
+        given = attached(adopt(lhs, "the left side"), adopt(rhs, "the right side"))
+        sides = [exact(side) for side in given]
         others = [exact(claim) for claim, _ in reformulations]
         left, right, *rest = with_default_domains([*sides, *others, *assumptions.facts])
         claims = list(zip(rest, (proof for _, proof in reformulations), strict=False))
@@ -96,9 +98,13 @@ class _Trial:
             return None
 
     def _search(self, effort: str, share: float) -> Search:
-        found = self._timed(
-            share, lambda: find_counterexample(self._lhs, self._rhs, self._assumptions, effort)
-        )
+        claim = self._lhs, self._rhs, self._assumptions
+        try:
+            found = self._timed(share, lambda: find_counterexample(*claim, effort))
+        except (SymbolicBathError, RecursionError, Warning):
+            raise
+        except Exception as error:
+            return Search(None, 0, reported_failure("the evaluator", error))
         return found or Search(None, 0, "")
 
     def _prove(self, claims: Sequence[Reformulation]) -> Proof | None:
@@ -110,9 +116,7 @@ class _Trial:
     def _proved(self, proof: Proof) -> Verdict:
         # SymPy cancels equal terms at once, so no prover has seen whether these exist.
         difference = self._lhs - self._rhs
-        risky = (self._lhs.atoms(sp.Sum, sp.Integral, Trace, PartialTrace)) | self._rhs.atoms(
-            sp.Sum
-        )
+        risky = sp.Tuple(self._lhs, self._rhs).atoms(sp.Sum, sp.Integral, Trace, PartialTrace)
         unseen = [part for part in risky if _may_diverge(part) and not difference.has(part)]
         if unseen:
             proof += Proof(conditions=("both sides are defined",))

@@ -9,6 +9,7 @@ from symbolic_bath.algebra.modes import Mode
 from symbolic_bath.algebra.operators import Pauli
 from symbolic_bath.algebra.states import FockKet
 from symbolic_bath.algebra.substitution import substituted, with_arguments
+from symbolic_bath.algebra.unrolling import outermost
 
 _COUNT = {"integer": True, "nonnegative": True}
 _INTEGER = {"integer": True}
@@ -87,18 +88,11 @@ def _with_honest_indices(expr: sp.Basic) -> sp.Basic:
     """Make each summation index an integer that claims no sign which its range lacks."""
     if not isinstance(expr, sp.Sum | sp.Product):
         return with_arguments(expr, _with_honest_indices)
-    *inner, (index, lower, upper) = expr.limits
-    body = expr.func(expr.function, *inner) if inner else expr.function
+    body, index, lower, upper = outermost(expr)
     lower, upper = map(_with_honest_indices, (lower, upper))
-    most = (
-        _COUNT | {"positive": True}
-        if lower.is_positive
-        else _COUNT
-        if lower.is_nonnegative
-        else _INTEGER
-    )
-    allowed = sp.Symbol(index.name, **most).assumptions0
+    domain = _COUNT if lower.is_nonnegative else _INTEGER
+    allowed = sp.Symbol(index.name, positive=lower.is_positive or None, **domain).assumptions0
     fresh = index
     if not index.is_integer or not index.assumptions0.items() <= allowed.items():
-        fresh = sp.Dummy(index.name, **(_COUNT if lower.is_nonnegative else _INTEGER))
+        fresh = sp.Dummy(index.name, **domain)
     return expr.func(_with_honest_indices(substituted(body, {index: fresh})), (fresh, lower, upper))

@@ -1,6 +1,7 @@
 """The search for a proof that an expression is zero, through all the provers in turn."""
 
 import importlib
+import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -9,8 +10,9 @@ import sympy as sp
 from symbolic_bath.algebra.arrays import MatrixLiteral
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.deadline import TimeLimitError
-from symbolic_bath.errors import LimitError, UnsupportedError
+from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof import coincidences
+from symbolic_bath.proof.cases import Case, guard_cases, value_cases
 from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.proof.tensors import without_tensors
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -26,6 +28,7 @@ _OPERATOR_PROVERS = (
     ("fock", "prove_on_states"),
 )
 _DEEPEST_SUBGOAL = 6
+_MAX_CASES = 200
 
 
 class ProofSearch:
@@ -34,6 +37,7 @@ class ProofSearch:
     def __init__(self) -> None:
         self.reasons: list[str] = []
         self._known: dict[tuple[sp.Expr, Assumptions], Proof | None] = {}
+        self._cases = 0
 
     def prove(self, claim: sp.Expr, assumptions: Assumptions, depth: int = 0) -> Proof | None:
         if claim == 0:
@@ -44,20 +48,44 @@ class ProofSearch:
         if key not in self._known:
             # Entered beforehand, so that a claim cannot be its own subgoal.
             self._known[key] = None
-            subgoal = partial(self.prove, depth=depth + 1)
-            self._known[key] = self._attempt(self._reduce, claim, assumptions, subgoal)
+            self._known[key] = self._whole_or_by_cases(claim, assumptions, depth)
         return self._known[key]
+
+    def _whole_or_by_cases(
+        self, claim: sp.Expr, assumptions: Assumptions, depth: int
+    ) -> Proof | None:
+        if claim.has(sp.nan, sp.zoo) and not claim.has(sp.Piecewise):
+            return None
+        # The scalar provers split on their own guards, unless these stand around sums.
+        cases = guard_cases(claim, assumptions) if claim.has(Node, sp.Sum) else None
+        if cases is None or not claim.has(Node):
+            subgoal = partial(self.prove, depth=depth + 1)
+            if proof := self._attempt(self._reduce, claim, assumptions, subgoal):
+                return proof
+        if cases is None and depth == 0 and claim.has(Node, sp.Sum, sp.Product):
+            cases = value_cases(claim, assumptions)
+        return self._by_cases(cases, depth) if cases else None
+
+    def _by_cases(self, cases: list[Case], depth: int) -> Proof | None:
+        cases = [case for case in cases if not case[1].is_contradictory()]
+        self._cases += len(cases)
+        if not cases or self._cases > _MAX_CASES:
+            return None
+        proof = Proof.by("case analysis") if len(cases) > 1 else Proof()
+        return all_proved(proof, (self.prove(*case, depth) for case in cases))
 
     def _attempt(
         self, prover: Prover, claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
     ) -> Proof | None:
         try:
             return prover(claim, assumptions, subgoal)
-        except TimeLimitError:
+        except (TimeLimitError, InputError, RecursionError, Warning):
             raise
         except (UnsupportedError, LimitError) as error:
             self.reasons.append(str(error))
-            return None
+        except Exception as error:
+            self.reasons.append(reported_failure("a prover", error))
+        return None
 
     def _reduce(self, claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
         """Remove what no prover should meet: tensors, derivatives, matrices, symbolic indices."""
@@ -100,5 +128,14 @@ def all_proved(proof: Proof, parts: Iterable[Proof | None]) -> Proof | None:
     return proof
 
 
+def reported_failure(place: str, error: Exception) -> str:
+    """Warn of an error that nobody raised on purpose. It costs a verdict, not the user's run."""
+    message = f"{place} failed with {type(error).__name__}: {error}"
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return message
+
+
 def _load(module: str, function: str) -> Prover:
-    return getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    """A prover that is imported when it is first called."""
+    name = f"{__package__}.{module}"
+    return lambda *task: getattr(importlib.import_module(name), function)(*task)

@@ -92,8 +92,36 @@ def test_a_plain_exponent_is_read_as_a_count_and_that_is_said():
 
 
 def test_an_index_declared_nonnegative_still_runs_over_negative_values():
-    total = sp.Sum(sp.sqrt(k + 1) * sp.sqrt(k + 2) - sp.sqrt((k + 1) * (k + 2)), (k, -n, 0))
-    assert decide(total, 0).status != "proved"
+    total = sp.Sum(sp.Abs(k + x**2, evaluate=False) - k - x**2, (k, -n, 0))
+    assert decide(total, 0).status == "refuted"
+
+
+def test_a_guard_around_operators_is_split_into_its_cases():
+    def guarded(value, condition):
+        return sp.Piecewise((value, condition), (a * ad, True), evaluate=False)
+
+    assert ProofSearch().prove(guarded(ad * a + 1, n >= 1) - a * ad, NO_ASSUMPTIONS)
+    assert ProofSearch().prove(guarded(ad * a + 1 + n, n < 1) - a * ad, NO_ASSUMPTIONS)
+    assert not ProofSearch().prove(guarded(ad * a + 1 + n, n <= 1) - a * ad, NO_ASSUMPTIONS)
+
+
+def test_a_guard_on_a_summation_index_is_not_taken_for_one_on_a_free_symbol():
+    step = sp.Piecewise((A, k >= 1), (B, True))
+    assert not ProofSearch().prove(sp.Sum(step, (k, 0, n)) - (n + 1) * step, NO_ASSUMPTIONS)
+
+
+def test_an_integer_with_few_values_is_tried_at_each():
+    claim = (A + B) ** n - (1 - n) - n * (A + B)
+    assert ProofSearch().prove(claim, Assumptions([n <= 1]))
+    assert not ProofSearch().prove(claim, Assumptions([n <= 2]))
+
+
+def test_a_failure_inside_a_prover_is_a_warning_and_no_verdict(monkeypatch):
+    monkeypatch.setattr("symbolic_bath.proof.provers.without_tensors", lambda claim: 1 / 0)
+    with pytest.warns(RuntimeWarning, match="ZeroDivisionError"):
+        verdict = decide(a * ad, ad * a + 1)
+    assert verdict.status == "undecided"
+    assert "agreed numerically" in verdict.reason
 
 
 def test_contradictory_assumptions_prove_nothing():
