@@ -70,7 +70,7 @@ def _integral(
             break
     for search in (_by_exponentials, _by_table):
         primitive = search(f, s)
-        if primitive is None or not _is_continuous(primitive, s, on_range):
+        if primitive is None or not is_continuous(primitive, s, on_range):
             continue
         if is_zero(sp.diff(primitive, s) - f, on_range):
             ends = [_value_at(primitive, s, end, assumptions) for end in (upper, lower)]
@@ -110,13 +110,13 @@ def _value_at(primitive: sp.Expr, s: sp.Dummy, end: sp.Expr, assumptions: Assump
     return sp.S.Zero
 
 
-def _is_continuous(expr: sp.Expr, s: sp.Dummy, known: Assumptions) -> bool:
+def is_continuous(expr: sp.Expr, s: sp.Dummy, known: Assumptions) -> bool:
     """True only if `expr` is continuous in `s` on the range, and analytic nearly everywhere."""
     if expr == s or not expr.has(s):
         return True
     if isinstance(expr, sp.Derivative):
         return isinstance(expr.expr, AppliedUndef) and expr.expr.args == (s,)
-    if not all(_is_continuous(arg, s, known) for arg in expr.args):
+    if not all(is_continuous(arg, s, known) for arg in expr.args):
         return False
     x = expr.args[0]
     if expr.is_Pow:

@@ -6,11 +6,13 @@ The coefficient of χ(u, v) in Σ T · χ(a, b) is the sum of T over the points 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import permutations
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.sums.factors import has_no_pole, has_zero_factor
 from symbolic_bath.sums.nests import Nest, over_points
 from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
 
@@ -18,6 +20,19 @@ Value = tuple[Hashable, tuple[sp.Expr, ...]]
 
 _MAX_DEGREE = 4
 _INTEGER_SLOT = "integer"
+
+
+class _Range(NamedTuple):
+    """The points at which the `equations` are 0 and the `constraints` at least 0."""
+
+    indices: tuple[sp.Symbol, ...]
+    equations: frozenset[sp.Expr]
+    constraints: frozenset[sp.Expr]
+
+    def total(self, summand: sp.Expr, region: Region) -> sp.Expr:
+        deltas = sp.Mul(*(sp.KroneckerDelta(equation, 0) for equation in self.equations))
+        outside, inside = deltas.as_independent(*self.indices, as_Add=False)
+        return outside * over_points(inside * summand, self.indices, self.constraints, region)
 
 
 def arbitrary_heads(nests: list[Nest]) -> set[Hashable]:
@@ -38,7 +53,7 @@ def coefficients(nests: list[Nest], region: Region) -> Iterator[sp.Expr]:
     heads = arbitrary_heads(nests)
     everything = [nest.as_expr() for nest in nests]
     points: list[sp.Symbol] = []
-    groups: dict[Hashable, list[sp.Expr]] = defaultdict(list)
+    groups: dict[Hashable, dict[_Range, sp.Expr]] = defaultdict(dict)
     for nest in nests:
         monomials = _monomials(nest.summand, heads, nest.indices)
         if nest.is_infinite and len(monomials) > 1:
@@ -52,8 +67,11 @@ def coefficients(nests: list[Nest], region: Region) -> Iterator[sp.Expr]:
                 while len(points) < len(slots):
                     points.append(region.fresh(f"u{len(points)}", *everything))
                 equations = [expanded(x - u) for x, u in zip(slots, points, strict=False)]
-                groups[tuple(kinds)].append(_restricted(weight, nest, equations, region))
-    return (sp.Add(*group) for group in groups.values())
+                where, summand = _restricted(weight, nest, equations, region)
+                group = groups[tuple(kinds)]
+                group[where] = group.get(where, sp.S.Zero) + summand
+    for group in groups.values():
+        yield sp.Add(*(where.total(summand, region) for where, summand in group.items()))
 
 
 def _is_arbitrary(node: sp.Basic) -> bool:
@@ -111,21 +129,38 @@ def _kind(node: sp.Basic, heads: set[Hashable], indices: tuple, slots: list[sp.E
     return (node.func, *parts) if parts else node
 
 
-def _restricted(weight: sp.Expr, nest: Nest, equations: list[sp.Expr], region: Region) -> sp.Expr:
-    """The sum of `weight` over the points of `nest` at which all `equations` are zero."""
-    indices, constraints, deltas = list(nest.indices), nest.constraints(), sp.S.One
-    solution: dict[sp.Symbol, sp.Expr] = {}
-    for equation in equations:
-        for index, value in solution.items():
-            equation = expanded(equation.xreplace({index: value}))
+def _restricted(
+    weight: sp.Expr, nest: Nest, equations: list[sp.Expr], region: Region
+) -> tuple[_Range, sp.Expr]:
+    """The points of `nest` at which all `equations` are zero, and `weight` there."""
+    indices, constraints, unsolved = list(nest.indices), nest.constraints(), []
+    while equations:
+        equation, *equations = equations
         index = next((x for x in indices if slope(equation, x) in (1, -1)), None)
         if index is None:
-            deltas *= sp.KroneckerDelta(equation, 0)
-        else:
-            indices.remove(index)
-            solution[index] = expanded(index - equation / slope(equation, index))
-    for index, value in solution.items():
-        weight, deltas = weight.xreplace({index: value}), deltas.xreplace({index: value})
-        constraints = [expanded(x.xreplace({index: value})) for x in constraints]
-    outside, inside = deltas.as_independent(*indices, as_Add=False) if indices else (deltas, 1)
-    return outside * over_points(inside * weight, indices, constraints, region)
+            unsolved.append(equation)
+            continue
+        indices.remove(index)
+        solution = {index: expanded(index - equation / slope(equation, index))}
+        weight = weight.xreplace(solution)
+        equations, constraints, unsolved = (
+            [expanded(x.xreplace(solution)) for x in forms]
+            for forms in (equations, constraints, unsolved)
+        )
+    if len(indices) == 1:
+        constraints = _needed(constraints, weight, indices[0], region)
+    return _Range(tuple(indices), frozenset(unsolved), frozenset(constraints)), weight
+
+
+def _needed(
+    constraints: list[sp.Expr], weight: sp.Expr, k: sp.Symbol, region: Region
+) -> list[sp.Expr]:
+    """One of two limits on the same side can go, if `weight` vanishes between them."""
+    varying = weight.as_independent(k, as_Add=False)[1]
+    for limit in sorted(constraints, key=sp.count_ops, reverse=True):
+        others = [x for x in constraints if x != limit]
+        if slope(limit, k) and slope(limit, k) in [slope(x, k) for x in others]:
+            beyond = region.assuming([*others, -limit - 1])
+            if has_zero_factor(varying, beyond) and has_no_pole(varying, beyond):
+                constraints = others
+    return constraints

@@ -98,10 +98,12 @@ def may_terminate(form: Pochhammer, region: Region) -> bool:
 def may_jump(form: Pochhammer, region: Region) -> bool:
     """Whether the series could converge outside its condition, to a value out of line.
 
-    Σ (−1)^k C(x, k) is 0 for x > 0, but 1 at x = 0. That takes an argument on the unit circle,
-    or a leading coefficient that can vanish when the argument reaches it.
+    Σ (−1)^k C(x, k) is 0 for x > 0, but 1 at x = 0. By Abel's theorem that takes an argument
+    of 1, or a leading coefficient that can vanish when the argument reaches 1.
     """
     z = form.argument.as_expr()
+    if region.nonzero(z - 1):
+        return False
     leading = sp.Tuple(*(sp.LC(base, form.index) for base, _ in form.rational.powers))
     if leading.free_symbols & z.free_symbols:
         return True

@@ -61,6 +61,29 @@ def is_regular(part: Term, region: Region) -> bool:
     return True
 
 
+def has_no_pole(expr: sp.Expr, region: Region) -> bool:
+    """True only if every term and factor of `expr` has a value throughout `region`."""
+    if expr.is_Add or expr.is_Mul:
+        return all(has_no_pole(arg, region) for arg in expr.args)
+    if isinstance(expr, sp.binomial) and all(map(is_integer, expr.args)):
+        return True
+    return _settled_terms(expr, region) is not None
+
+
+def has_zero_factor(expr: sp.Expr, region: Region) -> bool:
+    """True only if each term of `expr` has a factor that vanishes throughout `region`."""
+    if expr.is_Add or expr.is_Mul:
+        return (all if expr.is_Add else any)(has_zero_factor(arg, region) for arg in expr.args)
+    return _settled_terms(expr, region) == ()
+
+
+def _settled_terms(expr: sp.Expr, region: Region) -> tuple[Term, ...] | None:
+    try:
+        return terms_of(expr, region)
+    except (Undecided, Unsolved):
+        return None
+
+
 def _is_rational(quotient: Term) -> bool:
     symbols = {x for pair in quotient.powers for part in pair for x in integer_symbols(part)}
     return not quotient.gammas and quotient.is_rational_in(*symbols)
@@ -98,6 +121,8 @@ class _Reader:
             return [self._symbolic_power(base, power)]
         if not power.is_Integer and not integer_symbols(base):
             return [term([(base, power)])]
+        if power < 0 and (divisor := next(filter(_is_factorial, sp.Mul.make_args(base)), None)):
+            return _product(self._reciprocal(divisor, power), self._power(base / divisor, power))
         parts = self.read(base)
         if len(parts) > 1 and power.is_Integer and power > 0:
             return reduce(_product, [parts] * int(power))
@@ -107,6 +132,13 @@ class _Reader:
             return [term([(0, power)])]
         raised = self._raised(parts[0], power) if len(parts) == 1 else None
         return [self._checked(term([(base, power)]) if raised is None else raised)]
+
+    def _reciprocal(self, factorial: sp.Expr, power: sp.Rational) -> list[Term]:
+        """A negative power of a factorial, which is 0 at its poles."""
+        argument = factorial.args[0] + int(isinstance(factorial, sp.factorial))
+        if power.is_Integer or self.region.decide(argument - 1):
+            return [term(gammas=[(argument, power)])]
+        return []
 
     def _symbolic_power(self, base: sp.Expr, power: sp.Expr) -> Term:
         if is_discrete(base) and is_integer(power) and self.region.decide_zero(base):
@@ -187,6 +219,10 @@ class _Reader:
     def _checked(self, part: Term) -> Term:
         part.require_regular(self.region)
         return part
+
+
+def _is_factorial(expr: sp.Expr) -> bool:
+    return isinstance(expr, sp.factorial | sp.gamma) and is_integer(expr.args[0])
 
 
 def _double_factorial(expr: sp.factorial2) -> Term:

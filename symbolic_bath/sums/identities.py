@@ -146,10 +146,10 @@ class _Prover:
         sums = [nest for nest in nests if nest.limits]
         loose = sp.Add(*(nest.summand for nest in nests if not nest.limits))
         arbitrary = arbitrary_heads(nests)
-        if len(sums) > 1 and all(len(nest.limits) == 1 for nest in sums):
-            if (placed := alignment.matching(sums, k, region)) is not None:
-                yield lambda: self._term_by_term(placed, loose, region)
-        if arbitrary and all(len(nest.limits) < 2 for nest in sums):
+        single = all(len(nest.limits) == 1 for nest in sums)
+        if len(sums) > 1 and single and (placed := alignment.matching(sums, k, region)):
+            yield lambda: self._term_by_term(placed, loose, region)
+        if arbitrary and single:
             yield lambda: self._by_closed_forms(expr, region, Effort.TELESCOPING)
         if arbitrary and not any(nest.is_infinite for nest in sums):
             yield lambda: self._by_coefficients(nests, region)
