@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from symbolic_bath.reading.formulas import parse_latex as parse_latex
     from symbolic_bath.reading.verify import verify as verify
     from symbolic_bath.sums.closed_form import closed_form as closed_form
+    from symbolic_bath.sums.telescoping import certificate as certificate
 
 _HOMES = {
     "Bogoliubov": "algebra.bogoliubov",
@@ -58,6 +59,7 @@ _HOMES = {
     "Verdict": "proof.verdict",
     "anticommutator": "algebra.building",
     "boson": "algebra.operators",
+    "certificate": "sums.telescoping",
     "closed_form": "sums.closed_form",
     "coherent": "algebra.building",
     "commutator": "algebra.building",
