@@ -33,12 +33,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class Display:
-    """A numbered chain of printed `sides`, with a `note` of how it was checked."""
+    """A numbered chain of printed `sides`, with a `note` of how it was checked.
+
+    `declarations` say what its symbols mean, for whoever checks the printed text.
+    """
 
     key: str
     sides: tuple[str, ...]
     relation: str
     note: tuple[Inline, ...]
+    declarations: tuple[str, ...] = ()
 
 
 Block = Paragraph | Heading | Display

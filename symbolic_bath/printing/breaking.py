@@ -10,6 +10,8 @@ from symbolic_bath.printing.width import width
 LINE_WIDTH = 31.0
 # A wider left side gets a line of its own.
 _WIDEST_LEFT = 11.0
+# A longer chain gets a line for each link.
+_SHORT_CHAIN = 24.0
 _INDENT = 1.0
 _CONTINUATION = 2.3
 _DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 9.0, 5.0, 12.0, 1000.0
@@ -55,6 +57,8 @@ def _block(rows: list[str]) -> str:
 def _rows(sides: list[str], relation: str) -> list[str]:
     left, *rights = sides
     rights = [f"{relation} {right}" for right in rights]
+    if width(whole := unmarked(f"{left} &{' '.join(rights)}")) <= _SHORT_CHAIN:
+        return [whole]
     left_width = width(unmarked(left))
     widest = max((width(unmarked(right)) for right in rights), default=0.0)
     beside = [_lines(right, LINE_WIDTH - left_width) for right in rights]

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 from symbolic_bath.printing import blocks
 from symbolic_bath.printing.breaking import display
+from symbolic_bath.printing.declarations import PREFIX
 from symbolic_bath.printing.names import escape
 
 PREAMBLE = r"""\documentclass[11pt]{article}
@@ -29,13 +30,14 @@ def fragment(section: blocks.Section, company: Sequence[blocks.Section] = ()) ->
         if isinstance(block, blocks.Display)
     }
     text = _HEADER + rf"\section{{{escape(section.title)}}}\label{{sec:{section.name}}}"
+    text += f"\n{PREFIX}begin"
     follows_prose = False
     for block in section.blocks:
         # A blank line before a display would open an empty paragraph.
         tight = follows_prose and isinstance(block, blocks.Display)
         text += ("\n" if tight else "\n\n") + _block(block, keys)
         follows_prose = isinstance(block, blocks.Paragraph)
-    return text + "\n"
+    return f"{text}\n{PREFIX}end\n"
 
 
 def document(sections: Sequence[blocks.Section]) -> str:
@@ -56,7 +58,8 @@ def _block(block: blocks.Block, keys: Collection[str]) -> str:
         return rf"\subsection*{{{escape(block.text)}}}"
     if isinstance(block, blocks.Paragraph):
         return inline(block.parts, keys)
-    equation = display(block.sides, block.relation, block.key, ".")
+    comments = "".join(f"{PREFIX}{line}\n" for line in block.declarations)
+    equation = comments + display(block.sides, block.relation, block.key, ".")
     if not block.note:
         return equation
     return f"{equation}\n{{\\footnotesize\\raggedright {inline(block.note, keys)}\\par}}"

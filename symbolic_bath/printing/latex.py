@@ -146,9 +146,12 @@ class Printer(FunctionPrinter):
             return ""
         if name := self._subsystems.get(frozenset(modes)):
             return f"_{{{names.symbol_name(name)}}}"
-        parts = ((names.split(mode.name), self.subscripts(mode.index)) for mode in modes)
-        labels = (names.scripted(stem, own + index, primes) for (stem, own, primes), index in parts)
-        return f"_{{{','.join(labels)}}}"
+        return f"_{{{','.join(map(self.mode_name, modes))}}}"
+
+    def mode_name(self, mode: Mode) -> str:
+        """The name of a mode, with no hat."""
+        stem, subscripts, primes = names.split(mode.name)
+        return names.scripted(stem, subscripts + self.subscripts(mode.index), primes)
 
     def _labels(self, ket: states.Ket) -> str:
         if isinstance(ket, states.NamedKet):
