@@ -6,6 +6,7 @@ from symbolic_bath.algebra.arrays import MatrixLiteral
 from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.node import adjoint, as_expression
 from symbolic_bath.algebra.operators import Ladder, Operator, Pauli, Spin, operator
+from symbolic_bath.algebra.substitution import with_arguments
 from symbolic_bath.errors import InputError
 
 
@@ -27,13 +28,8 @@ def _convert(expr: sp.Basic) -> sp.Basic:
         from symbolic_bath.algebra.sympy_quantum import convert_quantum
 
         return convert_quantum(expr, _convert)
-    if not expr.args:
-        return expr
-    arguments = [_convert(argument) for argument in expr.args]
-    if isinstance(expr, sp.exp) and not arguments[0].is_commutative:
-        return Exp(arguments[0])
+    if isinstance(expr, sp.exp) and not expr.args[0].is_commutative:
+        return Exp(_convert(expr.args[0]))
     if isinstance(expr, sp.adjoint):
-        return adjoint(arguments[0])
-    if all(new is old for new, old in zip(arguments, expr.args, strict=True)):
-        return expr
-    return expr.func(*arguments)
+        return adjoint(_convert(expr.args[0]))
+    return with_arguments(expr, _convert)

@@ -39,3 +39,6 @@ class Tensor(Node):
 
     def adjoint_node(self) -> sp.Expr:
         return Tensor(*map(adjoint, self.args))
+
+    def _sympystr(self, printer: object) -> str:
+        return f"Tensor({', '.join(map(str, self.args))})"

@@ -21,7 +21,7 @@ from symbolic_bath.proof.domains import default_domains, describe_domains
 from symbolic_bath.proof.lemmas import Lemma, Rewriter, fits
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.scalars.evidence import Axiom, Proof
 
 Rule = Definition | Lemma
 
@@ -80,14 +80,18 @@ class Context:
         rules: Sequence[Rule] = (),
         facts: Sequence[Boolean] = (),
         timeout: float | None = None,
+        theorem: Proof | None = None,
     ) -> Verdict:
-        """Decide lhs = rhs. The proof may rewrite by `rules`; a refutation never does."""
+        """Decide lhs = rhs. The proof may rewrite by `rules`; a refutation never does.
+
+        A `theorem` is a proof made elsewhere. The search for a counterexample still runs.
+        """
         assumptions = self._assumptions(facts)
         for side in (lhs, rhs):
             check_dependences_shown(side, self.definitions)
             self._claimed.update(sp.preorder_traversal(side))
         sides = self.unfolded(lhs), self.unfolded(rhs)
-        views = self._views(lhs - rhs, rules, assumptions)
+        views = [(sp.S.Zero, theorem)] if theorem else self._views(lhs - rhs, rules, assumptions)
         verdict = decide(*sides, assumptions, timeout, views)
         defaults = describe_domains(list(default_domains(sides).values()))
         return replace(verdict, conditions=(*verdict.conditions, *defaults))
@@ -100,10 +104,15 @@ class Context:
         for rule in rules:
             if isinstance(rule, Definition):
                 claim = unfolded(claim, [rule])
-            else:
-                rewriter = Rewriter(rule)
-                claim = rewriter.rewrite(claim, assumptions)
-                proof += rewriter.proof
+                continue
+            rewriter = Rewriter(rule)
+            rewritten = rewriter.rewrite(claim, assumptions)
+            if rewritten == claim and (general := rule.between_operators()):
+                rewriter = Rewriter(general)
+                rewritten = rewriter.rewrite(claim, assumptions)
+                proof += Proof.by("equal matrix elements", Axiom.FOCK_BASIS)
+            claim = rewritten
+            proof += rewriter.proof
         check_dependences_shown(claim, self.definitions)
         with_names = unfolded(claim, self._unconfirmed)
         views = [with_names, self.unfolded(claim)] if rules or with_names == 0 else []

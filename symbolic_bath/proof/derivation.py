@@ -14,6 +14,7 @@ from symbolic_bath.algebra.arrays import MatrixLiteral
 from symbolic_bath.algebra.operators import as_modes
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.printing import blocks
+from symbolic_bath.printing.declarations import Declarer
 from symbolic_bath.printing.document import fragment
 from symbolic_bath.printing.latex import Printer, printable
 from symbolic_bath.printing.markdown import markdown
@@ -24,6 +25,7 @@ from symbolic_bath.proof.observer import observer
 from symbolic_bath.proof.steps import DEFINITION, Step, StepError, note_of
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.evidence import Proof
 
 _SECONDS_PER_LINK = 60.0
 
@@ -55,6 +57,7 @@ class Derivation:
         self.steps: list[Step] = []
         self.exports: dict[str, Formula] = {}
         self._subsystems = {frozenset(as_modes(x)): key for key, x in (subsystems or {}).items()}
+        self._declarer = Declarer(self._subsystems)
         self._timeout = timeout
         self._context = Context()
         self._blocks: list[blocks.Block] = []
@@ -95,7 +98,8 @@ class Derivation:
     ) -> Step:
         """Prove and display a chain of equal `sides`, or raise `StepError`.
 
-        Each step in `using` replaces its left side by its right side, in the order given.
+        Each step in `using` replaces its left side by its right side, in the order given; one
+        that says ⟨n|X|m⟩ = ⟨n|Y|m⟩ for all n and m also replaces X by Y.
         `assume` holds for this step alone. With `allow_undecided`, a step that is neither proved
         nor refuted is printed as not proved, and cannot be used later.
         """
@@ -135,6 +139,7 @@ class Derivation:
         using: Sequence[Step],
         assume: Sequence[Boolean],
         accepted: set[str],
+        theorem: Proof | None = None,
     ) -> Step:
         links: list[Verdict] = []
         with self._adding(label):
@@ -144,7 +149,7 @@ class Derivation:
             rules = [self._rule(step) for step in using]
             facts = Assumptions(assume).facts
             for lhs, rhs in pairwise(sides):
-                links.append(self._context.check(lhs, rhs, rules, facts, self._timeout))
+                links.append(self._context.check(lhs, rhs, rules, facts, self._timeout, theorem))
                 if links[-1].status not in accepted:
                     break
         step = _summary(label, sides, facts, links)
@@ -154,7 +159,7 @@ class Derivation:
             error = StepError(f"step {label}{place} {surprise}is {links[-1]}", step)
             observer().failed(self, error)
             raise error
-        step = self._show(step, r"\ne" if step.verdict == "refuted" else "=", using)
+        step = self._show(step, r"\ne" if step.verdict == "refuted" else "=", using, facts)
         if step.verdict == "proved":
             needs = (x for x in step.conditions if x not in facts)
             self._rules[step] = self._context.lemma(step.lhs, step.rhs, facts, needs)
@@ -183,12 +188,15 @@ class Derivation:
     def _key(self, label: str) -> str:
         return f"{self.name}:{_slug(label)}"
 
-    def _show(self, step: Step, relation: str, using: Sequence[Step] = ()) -> Step:
+    def _show(
+        self, step: Step, relation: str, using: Sequence[Step] = (), given: Sequence[Boolean] = ()
+    ) -> Step:
         printer = Printer(step.sides, self._subsystems)
         cited = [blocks.Reference(self._key(other.label)) for other in using]
         note = note_of(step, cited, self._math)
         sides = tuple(map(printer.print, step.sides))
-        display = blocks.Display(self._key(step.label), sides, relation, note)
+        declarations = self._declarer.before(step.sides, self._context.facts, given)
+        display = blocks.Display(self._key(step.label), sides, relation, note, declarations)
         self._blocks.append(display)
         self.steps.append(replace(step, _display=display))
         return self.steps[-1]
@@ -201,6 +209,17 @@ class Derivation:
         if isinstance(part, Step):
             return blocks.Reference(part._display.key if part._display else _slug(part.label))
         return part if isinstance(part, str) else self._math(part)
+
+
+def add_consequence(
+    derivation: Derivation,
+    label: str,
+    sides: Sequence[sp.Expr],
+    proof: Proof,
+    using: Sequence[Step] = (),
+) -> Step:
+    """Add a step that follows from a theorem whose hypotheses the library has checked."""
+    return derivation._check(label, sides, using, (), {"proved"}, proof)
 
 
 def section_of(derivation: Derivation) -> blocks.Section:

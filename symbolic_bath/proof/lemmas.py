@@ -1,12 +1,13 @@
 """Rewriting by an equation that is already proved, for any values of its free symbols."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from symbolic_bath.algebra.states import FockKet, MatrixElement, support_of
 from symbolic_bath.algebra.substitution import sign_facts, substituted, with_arguments
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Proof
@@ -26,6 +27,29 @@ class Lemma:
     variables: frozenset[sp.Symbol]
     facts: tuple[Boolean, ...]
     conditions: tuple[Boolean | str, ...]
+
+    def between_operators(self) -> "Lemma | None":
+        """X = Y, if this says that ⟨n|X|m⟩ = ⟨n|Y|m⟩ for all Fock states of their modes."""
+        if not isinstance(self.pattern, MatrixElement) or not isinstance(self.value, MatrixElement):
+            return None
+        (bra, x, ket), (other_bra, y, other_ket) = self.pattern.args, self.value.args
+        states = bra.ket, ket
+        if (bra, ket) != (other_bra, other_ket) or not all(isinstance(s, FockKet) for s in states):
+            return None
+        labels = [label for state in states for label in state.labels]
+        relations = (part for part in self.conditions if not isinstance(part, str))
+        elsewhere = sp.Tuple(x, y, *self.facts, *relations).free_symbols
+        unrestricted = {label for label in self.variables - elsewhere if _takes_all_counts(label)}
+        if len(set(labels) & unrestricted) < len(labels):
+            return None
+        if any(support is None or support - set(ket.modes) for support in map(support_of, (x, y))):
+            return None
+        return replace(self, pattern=x, value=y, variables=self.variables - set(labels))
+
+
+def _takes_all_counts(label: sp.Symbol) -> bool:
+    widest = sp.Symbol(label.name, integer=True, nonnegative=True)
+    return label.assumptions0.items() <= widest.assumptions0.items()
 
 
 class Rewriter:
