@@ -1,6 +1,6 @@
 """The linear map that an operator, ket or bra stands for at a point."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
@@ -29,8 +29,7 @@ from symbolic_bath.proof.evaluation.model import Model
 from symbolic_bath.proof.evaluation.resources import NoValue, Unreadable
 from symbolic_bath.proof.evaluation.scalars import value
 from symbolic_bath.proof.evaluation.scope import Scope, is_scalar
-from symbolic_bath.proof.evaluation.series import series_sum
-from symbolic_bath.proof.evaluation.space import ABSENT
+from symbolic_bath.proof.evaluation.traces import trace_map
 from symbolic_bath.proof.evaluation.vectors import Map, State, Vector, by_columns, combination
 
 # f(X) = u e^{cX} + v e^{−cX}, as (c, u, v) in terms of the imaginary unit.
@@ -253,37 +252,9 @@ class Evaluator(Model):
         return parked if frame.ordered else lambda vector: release(parked(vector))
 
     def _trace(self, expr: Trace | PartialTrace, scope: Scope, frame: Frame) -> Map:
-        space, slots = self.space, self.slots(expr.modes, scope)
-        operand = self.action(expr.operand, scope, frame)
-        sizes = [space.dimension(slot) for slot in slots]
-        finite_levels = sum(size - 1 for size in sizes if size)
-
-        def shells(start: State) -> Iterator[Vector]:
-            for total in count() if None in sizes else range(finite_levels + 1):
-                diagonal: list[tuple[Number, Vector]] = []
-                for levels in space.shell(sizes, total):
-                    self.budget.spend(4 + len(slots))
-                    opened, sign = space.put(start, slots, levels)
-                    for state, amplitude in operand({opened: sign}).items():
-                        rest, found, sign = space.take(state, slots)
-                        if found == levels:
-                            diagonal.append((sign, {rest: amplitude}))
-                yield combination(diagonal, self.budget)
-
-        def column(start: State) -> Vector:
-            if None not in sizes:
-                return combination(((1, shell) for shell in shells(start)), self.budget)
-            least = frame.reach + finite_levels + sum(space.quanta(start))
-            return self._series(shells(start), least + scope.resolution.margin, scope)
-
-        return by_columns(column, self.budget)
-
-    def _series(self, terms: Iterator[Vector], least: int, scope: Scope) -> Vector:
-        tolerance = scope.resolution.tolerance
-        total, cut = series_sum(terms, least, tolerance, self.budget, self.space.log_length)
-        if cut and any(entry != ABSENT for state in total for entry in state):
-            self.note_cut()
-        return total
+        if frame.adjoint:
+            expr, frame = expr.func(Dagger(expr.operand), expr.args[1]), frame.flipped()
+        return trace_map(expr, self, scope, frame.reach, lambda x: self.action(x, scope, frame))
 
     def _sum_over_index(self, expr: sp.Sum, scope: Scope, frame: Frame) -> Map:
         body, index, lower, upper = scalars.peeled(expr)
@@ -301,7 +272,7 @@ class Evaluator(Model):
         def along(run: tuple[int, int], vector: Vector) -> Vector:
             top = max((sum(self.space.quanta(state)) for state in vector), default=0)
             least = scalars.quiet_after(body, index, run, scope) + frame.reach + top
-            return self._series((term(k)(vector) for k in count(*run)), least, scope)
+            return self.series((term(k)(vector) for k in count(*run)), least, scope)
 
         return lambda vector: combination(((1, along(run, vector)) for run in runs), self.budget)
 

@@ -1,6 +1,6 @@
 """An identity prepared for evaluation, and the comparison of its sides at one point."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from math import inf
@@ -25,9 +25,10 @@ from symbolic_bath.proof.evaluation.facts import (
     solved,
 )
 from symbolic_bath.proof.evaluation.flattening import ROW_MODE, flattened, rebuilt
+from symbolic_bath.proof.evaluation.regrouping import regrouped
 from symbolic_bath.proof.evaluation.resources import Budget, NoValue, Resolution, Unreadable
 from symbolic_bath.proof.evaluation.scalars import value
-from symbolic_bath.proof.evaluation.scope import Scope, symbols_in
+from symbolic_bath.proof.evaluation.scope import Result, Scope, symbols_in
 from symbolic_bath.proof.evaluation.shapes import Signatures
 from symbolic_bath.proof.evaluation.space import ABSENT, ROW, SYSTEM, Space
 from symbolic_bath.proof.evaluation.vectors import State, log_norm
@@ -53,7 +54,8 @@ class Claim:
         whole = sp.Tuple(lhs, rhs, *facts)
         if whole.has(sp.Indexed):
             lhs, rhs, *facts = _without_indexed(whole)
-        self.sides, self.shape = flattened([lhs, rhs])
+        sides, self.shape = flattened([lhs, rhs])
+        self.sides = [regrouped(side) for side in sides]
         self.facts = list(facts)
         self._both = both = sp.Tuple(*self.sides)
         self.symbols = list(sp.ordered(symbols_in(sp.Tuple(both, *facts))))
@@ -181,7 +183,7 @@ class Comparison:
         return self.space.length(slots, self.space.quanta(state), self.scope.bits, power)
 
 
-def _or_violated(evaluate, expr: sp.Basic, scope: Scope):  # type: ignore[no-untyped-def]
+def _or_violated(evaluate: Callable[..., Result], expr: sp.Basic, scope: Scope) -> Result:
     try:
         return evaluate(expr, scope)
     except NoValue as failure:

@@ -66,6 +66,7 @@ def _outer(rows: Sequence[Sequence[sp.Expr]], mode: Mode, levels: Sequence[int])
 def _with_spin_read(both: sp.Tuple) -> sp.Tuple:
     """Identify the only spin with the index of the 2×2 matrices, where that is the meaning."""
     spins = [mode for mode in modes_of(both) if mode.species == SPIN]
+    spins = [mode for mode in spins if _acts_on(both, mode)] or spins
     literals = both.atoms(MatrixLiteral)
     numeric = [x for x in literals if all(map(is_scalar, x.args))]
     if len(spins) != 1 or not numeric:
@@ -86,6 +87,15 @@ def _with_spin_read(both: sp.Tuple) -> sp.Tuple:
         return rebuilt(part, convert)
 
     return convert(both) if shapes <= {(2, 2), (2, 1), (1, 2)} else both
+
+
+def _acts_on(expr: sp.Basic, mode: Mode) -> bool:
+    """Whether `expr` may act on `mode`, which is neither traced out nor inside a number."""
+    if isinstance(expr, Trace | MatrixElement):
+        return False
+    if isinstance(expr, PartialTrace) and mode in expr.modes:
+        return False
+    return expr == mode or _is_unplaced(expr) or any(_acts_on(x, mode) for x in expr.args)
 
 
 def _spin_as_matrices(expr: sp.Basic) -> sp.Basic:

@@ -1,6 +1,6 @@
 """One concrete world: a space of states, and samples for everything that is arbitrary."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import factorial, prod
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from symbolic_bath.proof.evaluation.samples import (
 from symbolic_bath.proof.evaluation.scalars import value
 from symbolic_bath.proof.evaluation.scope import Scope
 from symbolic_bath.proof.evaluation.series import series_sum
-from symbolic_bath.proof.evaluation.space import Space
+from symbolic_bath.proof.evaluation.space import ABSENT, Space
 from symbolic_bath.proof.evaluation.vectors import Map, State, Vector, add_to, by_columns
 
 _MAX_SAMPLE_STATES = 64
@@ -62,6 +62,14 @@ class Model:
     def note_cut(self) -> None:
         """Record that an infinite vector was cut off, so that high levels are not to be trusted."""
         self.was_cut = True
+
+    def series(self, terms: Iterator[Vector], least: int, scope: Scope) -> Vector:
+        """The sum of at least `least` vectors, and of as many more as matter."""
+        tolerance = scope.resolution.tolerance
+        total, cut = series_sum(terms, least, tolerance, self.budget, self.space.log_length)
+        if cut and any(entry != ABSENT for state in total for entry in state):
+            self.note_cut()
+        return total
 
     def slot(self, mode: Mode, scope: Scope) -> int:
         site = site_of(mode, scope)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.modes import Mode
 from symbolic_bath.algebra.operators import Operator, Pauli
-from symbolic_bath.algebra.states import FockKet
+from symbolic_bath.algebra.states import FockKet, PartialTrace, Trace
 from symbolic_bath.proof.evaluation.domains import all_fit
 from symbolic_bath.proof.evaluation.resources import Unreadable
 from symbolic_bath.proof.evaluation.scope import symbols_in
@@ -25,6 +26,22 @@ _REALS = [
 ]
 _COMPLEX = [_I, _I / 2, 1 + _I, _Q(1, 3) + _I / 4, _Q(-1, 2) + _I / 3, -_I, -1 - 2 * _I, 1 + 4 * _I]
 _IRRATIONAL = [sp.sqrt(2), -sp.sqrt(2), sp.pi, -sp.pi, _Q(1, 10) + _I / 10]
+
+_FAST_STYLES = ("gentle", "tiny", "lowest")
+_INTEGER_RANGES = {
+    "generic": (1, 4),
+    "gentle": (1, 2),
+    "tiny": (0, 2),
+    "lowest": (0, 1),
+    "cold": (1, 2),
+}
+_MODULUS_RANGES = {
+    "generic": (0.19, 0.7),
+    "gentle": (0.09, 0.45),
+    "tiny": (0.01, 0.15),
+    "lowest": (0.04, 0.3),
+    "cold": (1.4, 2.1),
+}
 
 
 class Point(NamedTuple):
@@ -45,6 +62,7 @@ class Proposals:
         self.candidates = [
             _candidates(x, roles.get(x, ""), _thresholds(x, sides, facts)) for x in symbols
         ]
+        self._coldness = _inverse_temperatures(sp.Tuple(*sides))
         self._draw = Random(0)
 
     def values(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
@@ -56,8 +74,9 @@ class Proposals:
         for number in count():
             style = styles[number % len(styles)]
             positions: list[int] = []
-            for candidates in self.candidates:
-                options = _styled(candidates, style)
+            for symbol, candidates in zip(self.symbols, self.candidates, strict=True):
+                is_cold = symbol in self._coldness and style in _FAST_STYLES
+                options = _styled(candidates, "cold" if is_cold else style)
                 # Equal values hide slips that swap two symbols, so mostly avoid them.
                 taken = [other[k] for other, k in zip(self.candidates, positions, strict=False)]
                 unused = [k for k in options if candidates[k] not in taken]
@@ -80,17 +99,17 @@ class Proposals:
 def _styled(candidates: tuple[sp.Expr, ...], style: str) -> list[int]:
     """The positions of the candidates that suit a style.
 
-    "generic" avoids special values, "gentle" and "tiny" make series converge fast, "plain" takes
-    the simplest few, and "wide" takes any.
+    "generic" avoids special values, `_FAST_STYLES` and "cold" make series converge fast, "plain"
+    takes the simplest few, and "wide" takes any.
     """
     numbers = [_approximately(x) for x in candidates]
     everything = list(range(len(numbers)))
     if style in ("wide", "plain"):
         return everything[:3] if style == "plain" else everything
     if all(x.is_Integer for x in candidates):
-        low, high = {"generic": (1, 4), "gentle": (1, 2), "tiny": (0, 2)}[style]
+        low, high = _INTEGER_RANGES[style]
         return [k for k in everything if low <= numbers[k].real <= high] or everything[:3]
-    low, high = {"generic": (0.19, 0.7), "gentle": (0.09, 0.45), "tiny": (0.01, 0.15)}[style]
+    low, high = _MODULUS_RANGES[style]
     suited = [k for k in everything if low < abs(numbers[k]) < high]
     if style != "generic":
         suited = [k for k in suited if numbers[k].real > 0 or numbers[k].imag] or suited
@@ -137,6 +156,18 @@ def _roles(expr: sp.Basic) -> dict[sp.Symbol, str]:
         elif isinstance(part, sp.LeviCivita):
             roles.setdefault(str(len(part.args)), set()).update(part.args)
     return {x: role for role, holders in roles.items() for x in holders if x.is_Symbol}
+
+
+def _inverse_temperatures(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    """The symbols of x in e^{−xH} and 1/(eˣ − 1): sums over thermal states want x large."""
+    exponents = [
+        part.args[0] for part in expr.atoms(Exp) if part.args[0].could_extract_minus_sign()
+    ]
+    for power in expr.atoms(sp.Pow):
+        if power.exp == -1 and isinstance(growth := power.base + 1, sp.exp):
+            exponents.append(growth.args[0])
+    weighted = expr.has(Trace, PartialTrace, sp.oo)
+    return symbols_in(sp.Tuple(*(x for x in exponents if weighted and not x.has(sp.I))))
 
 
 def _thresholds(

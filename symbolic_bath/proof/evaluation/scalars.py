@@ -38,6 +38,7 @@ _CONSTANTS = {
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _MEMBERSHIPS = {sp.S.Integers: None, sp.S.Naturals0: 0, sp.S.Naturals: 1}
 _MAX_EXACT_BITS = 4_000
+_BITS_STEP = 48
 _JUMPS = (sp.Piecewise, sp.Heaviside, sp.KroneckerDelta, sp.floor, sp.ceiling, sp.sign, sp.Mod)
 
 
@@ -184,8 +185,14 @@ def peeled(expr: sp.Sum | sp.Product | sp.Integral) -> tuple[sp.Expr, sp.Symbol,
     *inner, outer = expr.limits
     if len(outer) != 3 or not outer[0].is_Symbol:
         raise Unreadable("an indefinite integral has no value")
-    body = sp.Expr.__new__(expr.func, expr.function, *inner) if inner else expr.function
-    return body, *outer
+    return plain_binder(expr.func, expr.function, *inner) if inner else expr.function, *outer
+
+
+def plain_binder(kind: type, body: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+    """A sum, product or integral, with none of SymPy's rules applied."""
+    binder = sp.Expr.__new__(kind, body, *limits)
+    binder.is_commutative = body.is_commutative
+    return binder
 
 
 def index_runs(lower: sp.Expr, upper: sp.Expr, scope: Scope) -> range | list[tuple[int, int]]:
@@ -335,7 +342,10 @@ def integral(
 
         def integrand(u: Fraction, path: _Path = path) -> Vector:
             point, speed = path(u)
-            return combination([(speed, evaluate(body, scope.bind(variable, point)))], scope.budget)
+            # Near an end, as many digits may cancel as its distance has zeros: 1/√(eᵗ − 1).
+            lost = -int(log_size(min(u, 1 - u))) // _BITS_STEP * _BITS_STEP
+            at = scope.at(scope.resolution.finer(lost, 0)) if lost else scope
+            return combination([(speed, evaluate(body, at.bind(variable, point)))], scope.budget)
 
         pieces.append(unit_integral(integrand, halvings, scope.resolution, scope.budget, lengths))
     return combination(((1, piece) for piece in pieces), scope.budget)

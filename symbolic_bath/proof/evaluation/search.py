@@ -31,6 +31,8 @@ _SUSPECT_BITS, _CONFIRMED_BITS, _STABLE_BITS = 2, 10, 4
 # The sides count as agreeing only if they are known to so many bits.
 _AGREED_BITS = 10
 _REPAIRS = 40
+# After so many points of agreement, a search stops at a fifth of its operations.
+_CONVINCING_POINTS = 16
 
 
 class Effort(NamedTuple):
@@ -44,7 +46,7 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(12_000, 6_000, 8, 8, 0),
+    "quick": Effort(6_000, 6_000, 8, 8, 0),
     "full": Effort(1_800_000, 450_000, 150, 40, 2),
 }
 
@@ -79,7 +81,7 @@ class Hunt:
         for point in self._points():
             if finding := self._attempt(point, 0, agreeing):
                 return self._simplified(finding)
-        self.agreed = len(agreeing)
+            self.agreed = len(agreeing)
         # A difference below the first resolution, as in π(1 + 10⁻⁶⁰) = π, shows at a finer one.
         self._left = min(self._left, self._effort.per_point // 3)
         for point in agreeing[: self._effort.fine_points]:
@@ -87,14 +89,18 @@ class Hunt:
                 return finding
         return None
 
+    def _has_tried_enough(self) -> bool:
+        spent = self._effort.operations - self._left
+        return self._left <= 0 or self.agreed >= _CONVINCING_POINTS and spent > self._left / 4
+
     def _points(self) -> Iterator[Point]:
         styles = ["generic", "plain", "generic", "wide", "gentle", "wide", "plain", "wide"]
         if self._is_heavy:
-            styles = ["gentle", "tiny", "gentle", "plain", "tiny", "generic", "wide"]
+            styles = ["gentle", "lowest", "tiny", "lowest", "gentle", "plain", "generic", "wide"]
         variants = 6 if self._claim.has_samples else 4 if self._claim.facts else 1
         possible = variants * prod(map(len, self._proposals.candidates))
         for point in islice(self._proposals.points(styles), 3 * self._effort.points):
-            if self._left <= 0 or len(self._seen) >= min(possible, self._effort.points):
+            if self._has_tried_enough() or len(self._seen) >= min(possible, self._effort.points):
                 return
             admissible = self._repaired(point._replace(variant=point.variant % variants))
             if admissible is not None and admissible not in self._seen:
