@@ -1,0 +1,187 @@
+"""Proving that terms add up to zero: by their unknown factors, then case by case in the labels."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import permutations
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from symbolic_bath.algebra.nesting import as_sums, nest, simplified
+from symbolic_bath.algebra.summands import Integers, Summand, at_least_zero, equal_to_zero, solved
+from symbolic_bath.algebra.unknowns import Unknowns
+from symbolic_bath.errors import LimitError
+from symbolic_bath.proof.provers import all_proved
+from symbolic_bath.proof.subgoal import Subgoal
+from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.scalars.evidence import Axiom, Proof
+from symbolic_bath.scalars.zero import prove_zero
+from symbolic_bath.sums.identities import ABSOLUTE_CONVERGENCE
+
+_MAX_UNKNOWN_FACTORS = 6
+
+
+def prove_terms_zero(
+    terms: Iterable[Summand], assumptions: Assumptions, unknowns: Unknowns, subgoal: Subgoal
+) -> Proof | None:
+    """A proof that `terms` add up to zero, whatever the values of the `unknowns`."""
+    rest, proof = _uncancelled(terms, assumptions)
+    summed = {
+        call.func
+        for term in rest
+        for call in _factors(term.value)
+        if call in unknowns and term.is_summed_in(call)
+    }
+    groups = _coefficients(rest, summed) if summed else [rest]
+    if summed and any(nest(term, assumptions).is_infinite for term in rest):
+        proof += Proof((), (ABSOLUTE_CONVERGENCE,), (Axiom.EXCHANGE,))
+    case = _Case(assumptions)
+    return all_proved(proof, (case.prove(group, subgoal) for group in sorted(groups, key=len)))
+
+
+def in_words(proof: Proof, claim: sp.Expr) -> Proof:
+    """`proof` with the conditions that mention a label of our own put as text."""
+
+    def phrased(condition: Boolean | str) -> Boolean | str:
+        if isinstance(condition, str):
+            return condition
+        labels = {x for x in condition.free_symbols - claim.free_symbols if x.is_Dummy}
+        hidden = any(call.name.startswith("unknown#") for call in condition.atoms(AppliedUndef))
+        return "both sides are defined" if labels or hidden else condition
+
+    return Proof() + replace(proof, conditions=tuple(map(phrased, proof.conditions)))
+
+
+@cache
+def generic_label(role: str, place: int) -> sp.Symbol:
+    """An arbitrary integer, the same for every term."""
+    return sp.Dummy(f"{role}{place}", integer=True)
+
+
+def _factors(value: sp.Expr) -> Iterator[sp.Expr]:
+    for factor in sp.Mul.make_args(value):
+        base, count = factor.as_base_exp()
+        repeated = isinstance(base, AppliedUndef) and count.is_Integer and count > 0
+        yield from [base] * int(count) if repeated else [factor]
+
+
+def _coefficients(terms: Sequence[Summand], functions: set[type]) -> list[list[Summand]]:
+    """For each product of `functions` at generic labels, the terms of its coefficient."""
+    groups: dict[Hashable, list[Summand]] = defaultdict(list)
+    for term in terms:
+        calls, others = [], []
+        for factor in _factors(term.value):
+            fixed = (x for x in factor.args if not is_integer(x))
+            is_call = factor.func in functions and not any(map(term.is_summed_in, fixed))
+            (calls if is_call else others).append(factor)
+        if len(calls) > _MAX_UNKNOWN_FACTORS:
+            raise LimitError(
+                f"a term has more than {_MAX_UNKNOWN_FACTORS} unknown factors, the limit"
+            )
+        kinds = sorted(map(_kind, calls), key=str)
+        orders = [order for order in permutations(calls) if list(map(_kind, order)) == kinds]
+        for order in orders:
+            labels = [x for call in order for x in call.args if is_integer(x)]
+            equations = tuple(x - generic_label("u", i) for i, x in enumerate(labels))
+            coefficient = replace(term, value=sp.Mul(*others)) * Summand(equations=equations)
+            groups[tuple(kinds)].append(coefficient)
+    return list(groups.values())
+
+
+def _kind(call: sp.Expr) -> tuple[object, ...]:
+    return call.func, *(None if is_integer(x) else x for x in call.args)
+
+
+def _uncancelled(terms: Iterable[Summand], known: Assumptions) -> tuple[list[Summand], Proof]:
+    """The simplified terms, without those that run over the same points and cancel there."""
+    alike: dict[Summand, list[Summand]] = defaultdict(list)
+    for term in terms:
+        if short := simplified(term, known):
+            names = tuple(generic_label("j", i) for i in range(len(short.indices)))
+            renamed = replace(short.at(dict(zip(short.indices, names, strict=True))), indices=names)
+            points = Summand(
+                sp.S.One, names, frozenset(renamed.bounds), frozenset(renamed.equations)
+            )
+            alike[points].append(renamed)
+    rest, proof = [], Proof()
+    for group in alike.values():
+        total = replace(group[0], value=sp.Add(*(term.value for term in group)))
+        if not total.indices:
+            rest += [total] if total.value != 0 else []
+        elif len(group) > 1 and (step := prove_zero(total.value, total.inside(known))):
+            infinite = nest(total, known).is_infinite
+            proof += step + Proof.by(
+                "comparing term by term", given=(ABSOLUTE_CONVERGENCE,) * infinite
+            )
+        else:
+            rest += group
+    return rest, proof
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The labels at which the `stated` facts hold, `bounds` are ≥ 0 and `unequal` are not 0."""
+
+    stated: Assumptions
+    bounds: Integers = ()
+    unequal: Integers = ()
+
+    @property
+    def known(self) -> Assumptions:
+        gaps = (sp.Ne(gap, 0, evaluate=False) for gap in self.unequal)
+        return self.stated.plus(*map(at_least_zero, self.bounds), *gaps)
+
+    def prove(self, terms: Sequence[Summand], subgoal: Subgoal) -> Proof | None:
+        known = self.known
+        if known.is_contradictory():
+            return Proof()
+        terms, proof = _uncancelled(terms, known)
+        if not terms:
+            return proof
+        if cases := self._by_equation(terms) or self._by_bound(terms):
+            return all_proved(proof, (case.prove(part, subgoal) for case, part in cases))
+        return all_proved(proof, [subgoal(sp.Add(*(as_sums(x, known) for x in terms)), known)])
+
+    def _by_equation(self, terms: Sequence[Summand]) -> list[tuple["_Case", list[Summand]]]:
+        free = [x for term in terms for x in term.equations if not term.is_summed_in(x)]
+        if not free:
+            return []
+        equation = max(free, key=free.count)
+        others = [term for term in terms if equation not in term.equations]
+        cases = [self._with_zero(equation, terms)]
+        return cases + [(replace(self, unequal=(*self.unequal, equation)), others)] * bool(others)
+
+    def _with_zero(
+        self, equation: sp.Expr, terms: Sequence[Summand]
+    ) -> tuple["_Case", list[Summand]]:
+        symbols = sorted(equation.free_symbols, key=lambda x: (x.is_Dummy, x.name), reverse=True)
+        values = solved(equation, (symbol for symbol in symbols if symbol.is_integer))
+        # A label of our own is known only through this case, so nothing more need be said of it.
+        own = values and all(x.is_Dummy and self._is_unconstrained(x) for x in values)
+        stated = self.stated if own else self.stated.plus(equal_to_zero(equation))
+        bounds, unequal = (
+            tuple(x.xreplace(values) for x in xs) for xs in (self.bounds, self.unequal)
+        )
+        kept = (replace(x, equations=tuple(y for y in x.equations if y != equation)) for x in terms)
+        return _Case(stated, bounds, unequal), [term.at(values) for term in kept]
+
+    def _is_unconstrained(self, symbol: sp.Symbol) -> bool:
+        plain = symbol.assumptions0 == generic_label("j", 0).assumptions0
+        return plain and not any(fact.has(symbol) for fact in self.stated.facts)
+
+    def _by_bound(self, terms: Sequence[Summand]) -> list[tuple["_Case", list[Summand]]]:
+        free = [x for term in terms for x in term.bounds if not term.is_summed_in(x)]
+        if not free:
+            return []
+        shared = [x for x in dict.fromkeys(free) if free.count(x) == len(terms)]
+        taken = shared or [max(free, key=free.count)]
+        kept = [replace(x, bounds=tuple(y for y in x.bounds if y not in taken)) for x in terms]
+        cases = [(replace(self, bounds=(*self.bounds, *taken)), kept)]
+        if not shared:
+            others = [term for term in terms if taken[0] not in term.bounds]
+            cases.append((replace(self, bounds=(*self.bounds, -taken[0] - 1)), others))
+        return cases
