@@ -234,9 +234,9 @@ def _weighted(letter: Diagonal, state: State, known: Assumptions) -> State:
 def _require_no_pole(denominator: sp.Expr, known: Assumptions) -> None:
     """Refuse an inverse that no choice of the parameters can save, such as 1/(a†a)."""
     levels_only = all(symbol.is_Dummy for symbol in denominator.free_symbols)
-    if levels_only and denominator.is_polynomial() and not denominator.atoms(sp.Function):
-        if 0 in known.signs(denominator) and not known.is_contradictory():
-            raise UnsupportedError("a function of the number operator has a pole at a Fock state")
+    plain = levels_only and denominator.is_polynomial() and not denominator.atoms(sp.Function)
+    if plain and 0 in known.signs(denominator) and not known.is_contradictory():
+        raise UnsupportedError("a function of the number operator has a pole at a Fock state")
 
 
 def _hiding(state: State, modes: Sequence[Mode], change: int) -> State:

@@ -1,7 +1,7 @@
 """A `Summand` written as ordinary nested sums."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -9,12 +9,15 @@ from symbolic_bath.algebra.summands import (
     Summand,
     at_least_zero,
     linked,
+    new_index,
     pruned,
     reduced,
     slope,
+    solved,
     with_support,
 )
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.domains import is_integer
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,30 @@ def simplified(term: Summand, assumptions: Assumptions) -> Summand | None:
 
 def as_sums(term: Summand, assumptions: Assumptions) -> sp.Expr:
     """The value of a term. Sums that share no index become separate factors."""
-    return sp.Mul(*(_written(factor, assumptions) for factor in independent_factors(term)))
+    factors = independent_factors(term, assumptions)
+    return sp.Mul(*(_written(factor, assumptions) for factor in factors))
 
 
-def independent_factors(term: Summand) -> list[Summand]:
+def independent_factors(term: Summand, assumptions: Assumptions) -> list[Summand]:
     """Terms whose product is `term` and which share no index. The first has none."""
-    values = list(_separated(term.value)) if term.indices else [term.value]
+    options = [term, _from_edges(term)] if len(term.indices) > 1 else [term]
+    return max((_factors(x, assumptions) for x in dict.fromkeys(options)), key=len)
+
+
+def _from_edges(term: Summand) -> Summand:
+    """The term with each index that has a single bound counted from that bound."""
+    for index in reversed(term.indices):
+        edges = [x for x in term.bounds + term.equations if index in x.free_symbols]
+        if len(edges) == 1 and edges[0] in term.bounds:
+            distance = new_index(index.name)
+            if moved := solved(edges[0] - distance, [index]):
+                indices = tuple(distance if x == index else x for x in term.indices)
+                term = replace(term.at(moved), indices=indices)
+    return term
+
+
+def _factors(term: Summand, assumptions: Assumptions) -> list[Summand]:
+    values = list(_separated(term, assumptions)) if term.indices else [term.value]
     parts = [*values, *term.bounds, *term.equations, *term.indices]
     groups = [set(group) for group in linked(filter(term.is_summed_in, parts), term.indices)]
     return [
@@ -93,14 +114,19 @@ def _sides(equation: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return left, left - equation
 
 
-def _separated(value: sp.Expr) -> Iterator[sp.Expr]:
-    """The factors of `value`, with (−1)^(j + k) as (−1)^j (−1)^k."""
-    for factor in sp.Mul.make_args(value):
+def _separated(term: Summand, assumptions: Assumptions) -> Iterator[sp.Expr]:
+    """The factors of the value, with xʲ⁺ᵏ as xʲ xᵏ wherever that makes no pole."""
+    known = term.inside(assumptions)
+    for factor in sp.Mul.make_args(term.value):
         base, exponent = factor.as_base_exp()
-        if exponent.is_Add and (base is sp.E or base.is_Rational and base != 0):
-            yield from (base**part for part in exponent.args)
-        else:
-            yield factor
+        indices = [index for index in term.indices if index in exponent.free_symbols]
+        for index in reversed(indices) if len(indices) > 1 else ():
+            rest, own = sp.expand_mul(exponent).as_independent(index, as_Add=True)
+            natural = all(is_integer(x) and known.is_nonnegative(x) for x in (rest, own))
+            if natural or 0 not in known.signs(base):
+                yield base**own
+                exponent = rest
+        yield base**exponent if len(indices) > 1 else factor
 
 
 def _rounded(direction: type, limit: sp.Expr) -> sp.Expr:

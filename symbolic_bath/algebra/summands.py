@@ -5,6 +5,7 @@ step depends on a zero cancelling a pole.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -211,15 +212,22 @@ def vanishing_edges(value: sp.Expr, known: Assumptions) -> Iterator[sp.Expr]:
 
 
 def _with_plain_sign(value: sp.Expr) -> sp.Expr:
-    """`value` with the exponent of its factor (−1)ᵖ reduced modulo 2."""
-    for factor in sp.Mul.make_args(value):
-        if factor.is_Pow and factor.base == -1 and is_integer(factor.exp):
-            form = linear_form(factor.exp)
-            if all(c.denominator == 1 and is_integer(term) for term, c in form.items()):
-                odd = sp.Add(*(term for term, c in form.items() if c % 2))
-                others = (x for x in sp.Mul.make_args(value) if x != factor)
-                return sp.Mul(*others, sp.S.NegativeOne**odd)
-    return value
+    """`value` with its factors (−1)ᵖ joined, and their exponent reduced modulo 2."""
+    factors = sp.Mul.make_args(value)
+    signs = [x for x in factors if x.is_Pow and x.base == -1 and is_integer(x.exp)]
+    if not signs:
+        return value
+    form = linear_form(sp.Add(*(sign.exp for sign in signs)))
+    if not all(c.denominator == 1 and is_integer(term) for term, c in form.items()):
+        return value
+    # An integer has the parity of its square.
+    plain = (sp.Mul(*map(_root, sp.Mul.make_args(term))) for term, c in form.items() if c % 2)
+    odd = sp.Add(*(term for term, count in Counter(plain).items() if count % 2))
+    return sp.Mul(*(x for x in factors if x not in signs), sp.S.NegativeOne**odd)
+
+
+def _root(factor: sp.Expr) -> sp.Expr:
+    return factor.base if factor.is_Pow and factor.exp.is_Integer and factor.exp > 0 else factor
 
 
 def _without_deltas(term: Summand) -> Summand:

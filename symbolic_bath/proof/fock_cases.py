@@ -33,14 +33,14 @@ def prove_terms_zero(
     summed = {
         call.func
         for term in rest
-        for call in _factors(term.value)
+        for call in term.value.atoms(AppliedUndef)
         if call in unknowns and term.is_summed_in(call)
     }
     groups = _coefficients(rest, summed) if summed else [rest]
     if summed and any(nest(term, assumptions).is_infinite for term in rest):
         proof += Proof((), (ABSOLUTE_CONVERGENCE,), (Axiom.EXCHANGE,))
     case = _Case(assumptions)
-    return all_proved(proof, (case.prove(group, subgoal) for group in sorted(groups, key=len)))
+    return all_proved(proof, (case.prove(group, subgoal) for group in sorted(groups, key=_cost)))
 
 
 def in_words(proof: Proof, claim: sp.Expr) -> Proof:
@@ -62,6 +62,11 @@ def generic_label(role: str, place: int) -> sp.Symbol:
     return sp.Dummy(f"{role}{place}", integer=True)
 
 
+def _cost(terms: Sequence[Summand]) -> int:
+    """Roughly how long the terms take to decide. The quickest way to fail is tried first."""
+    return sum(1 + max(0, len(term.indices) - len(term.equations)) for term in terms)
+
+
 def _factors(value: sp.Expr) -> Iterator[sp.Expr]:
     for factor in sp.Mul.make_args(value):
         base, count = factor.as_base_exp()
@@ -72,7 +77,7 @@ def _factors(value: sp.Expr) -> Iterator[sp.Expr]:
 def _coefficients(terms: Sequence[Summand], functions: set[type]) -> list[list[Summand]]:
     """For each product of `functions` at generic labels, the terms of its coefficient."""
     groups: dict[Hashable, list[Summand]] = defaultdict(list)
-    for term in terms:
+    for term in (replace(x, value=part) for x in terms for part in sp.Add.make_args(x.value)):
         calls, others = [], []
         for factor in _factors(term.value):
             fixed = (x for x in factor.args if not is_integer(x))

@@ -17,7 +17,7 @@ def closed(term: Summand, known: Assumptions, unknowns: Unknowns) -> tuple[Summa
     short, proof = simplified(term, known), Proof()
     if short is None or not short.indices:
         return short, proof
-    result, *factors = independent_factors(short)
+    result, *factors = independent_factors(short, known)
     inside = replace(result, equations=()).inside(known)
     for factor in factors:
         if not factor.value.find(unknowns.__contains__):

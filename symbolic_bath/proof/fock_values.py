@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from enum import Enum, auto
+from itertools import combinations, starmap
 
 import sympy as sp
 
@@ -17,8 +18,10 @@ from symbolic_bath.algebra.fock_words import (
     Expansion,
     Letters,
     Word,
+    are_inverse,
     is_ladder_power,
     is_short_power,
+    is_unitary,
 )
 from symbolic_bath.algebra.modes import BOSON
 from symbolic_bath.algebra.nesting import as_sums, nest
@@ -179,7 +182,7 @@ class Evaluation:
             yield from self._over_basis(Word(word.weight, letters), modes, known)
         elif not self._is_connected(letters, modes):
             yield factorised(Word(word.weight, letters), modes, self.space).weight
-        elif explicit and not any(isinstance(letter, Exp | Ket) for letter in letters):
+        elif explicit and not any(starmap(are_inverse, combinations(letters, 2))):
             inside = word.weight.inside(known)
             terms = (
                 self.closed(x, inside)
@@ -235,10 +238,11 @@ class Evaluation:
 
     def _use_cyclicity(self, letters: Letters, modes: Modes) -> None:
         require_trace(letters, modes)
-        if len(letters) > 1 or trace_of_state(letters[0]) is None:
-            infinite = any(mode.species == BOSON for mode in modes)
-            given = (TRACES_EXIST,) if infinite else ()
-            self._proof += Proof.by("the rules of traces", Axiom.CYCLICITY, given=given)
+        bosons = {mode for mode in modes if mode.species == BOSON}
+        plain = all(trace_of_state(x) is not None or is_unitary(x) for x in letters)
+        finite_rank = bosons <= self.space.support(*(x for x in letters if isinstance(x, Ket)))
+        given = () if plain or finite_rank else (TRACES_EXIST,)
+        self._proof += Proof.by("the rules of traces", Axiom.CYCLICITY, given=given)
 
 
 def evaluate(expr: object, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr:
