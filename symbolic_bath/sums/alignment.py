@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cmp_to_key
-from itertools import pairwise
+from itertools import pairwise, product
 
 import sympy as sp
 
@@ -14,6 +14,8 @@ from symbolic_bath.sums.reindexing import moved
 from symbolic_bath.sums.terms import Term
 
 _MAX_PLACEMENTS = 12
+_SIMILAR, _PROPORTIONAL = 1, 2
+_INNER_INDICES = sp.symbols("j:3", cls=sp.Dummy, integer=True)
 
 
 def matching(nests: list[Nest], k: sp.Symbol, region: Region) -> list[Nest] | None:
@@ -67,9 +69,6 @@ def merged(nests: list[Nest], region: Region) -> Iterator[tuple[sp.Expr, Limit]]
         yield sp.Add(*active), (k, start, stop - 1)
 
 
-_SIMILAR, _PROPORTIONAL = 1, 2
-
-
 def _distinct(placed: list[Nest]) -> list[Nest]:
     return placed[:1] + placed[1:][-2:]
 
@@ -103,8 +102,15 @@ def _arguments(expr: sp.Expr, k: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
 
 
 def _likeness(nest: Nest, other: Nest, k: sp.Symbol, region: Region) -> int:
+    """How alike two summands are where the ranges overlap. Inner indices go by their depth."""
+    nest, other = (
+        x.replaced(dict(zip(x.indices[1:], _INNER_INDICES, strict=False))) for x in (nest, other)
+    )
+    overlap = nest.inside(other.inside(region))
+    if overlap.assumptions.is_contradictory():
+        return 0
     try:
-        pairs = [(x, y) for x in _shapes(nest, k, region) for y in _shapes(other, k, region)]
+        pairs = list(product(_shapes(nest, k, overlap), _shapes(other, k, overlap)))
     except Unsolved:
         return 0
     if any(x == y for x, y in pairs):
@@ -112,7 +118,6 @@ def _likeness(nest: Nest, other: Nest, k: sp.Symbol, region: Region) -> int:
     return _SIMILAR if any((x / y).is_rational_in(k) for x, y in pairs) else 0
 
 
-def _shapes(nest: Nest, k: sp.Symbol, region: Region) -> list[Term]:
-    inside = region.between(*nest.limits[0])
-    parts = collected(terms_of(nest.inner(), inside, patient=True), inside, k)
+def _shapes(nest: Nest, k: sp.Symbol, inside: Region) -> list[Term]:
+    parts = collected(terms_of(nest.summand, inside, patient=True), inside, k)
     return [part.separate(k)[1] for part in parts]

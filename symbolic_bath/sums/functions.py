@@ -5,6 +5,7 @@ from itertools import permutations
 
 import sympy as sp
 
+from symbolic_bath.scalars import calculus
 from symbolic_bath.scalars.evidence import Axiom
 from symbolic_bath.scalars.zero import is_zero
 from symbolic_bath.sums.binding import BINDERS
@@ -17,9 +18,12 @@ SERIES_FUNCTIONS = (*_POLYNOMIALS, sp.hyper, sp.besselj, sp.besseli)
 
 
 def differentiated(expr: sp.Expr, record: Record) -> sp.Expr:
-    """`expr` with the derivatives of sums and products taken term by term."""
+    """`expr` with its derivatives carried out, those of sums and products term by term."""
 
     def derivative(node: sp.Derivative) -> sp.Expr:
+        if not node.has(*BINDERS):
+            plain = calculus.differentiated(node)
+            return node if plain is None else plain
         limits = sp.Tuple(*(limit for x in node.expr.atoms(*BINDERS) for limit in x.limits))
         if limits.has(*(x for x, _ in node.variable_count)) or not all(
             n.is_Integer for _, n in node.variable_count
@@ -29,10 +33,7 @@ def differentiated(expr: sp.Expr, record: Record) -> sp.Expr:
         record.note("differentiating term by term", *axioms)
         return node.expr.diff(*node.variable_count)
 
-    def is_due(node: sp.Basic) -> bool:
-        return isinstance(node, sp.Derivative) and node.has(*BINDERS)
-
-    return expr.replace(is_due, derivative)
+    return expr.replace(lambda node: isinstance(node, sp.Derivative), derivative)
 
 
 def as_sums(expr: sp.Expr, region: Region, record: Record) -> sp.Expr:

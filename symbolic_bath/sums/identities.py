@@ -89,6 +89,7 @@ class _Prover:
 
     record: Record
     depth: int = 0
+    only_matching: bool = False
     may_exchange: bool = True
     inductions_left: int = 2
 
@@ -147,11 +148,17 @@ class _Prover:
         loose = sp.Add(*(nest.summand for nest in nests if not nest.limits))
         arbitrary = arbitrary_heads(nests)
         single = all(len(nest.limits) == 1 for nest in sums)
-        if len(sums) > 1 and single and (placed := alignment.matching(sums, k, region)):
-            yield lambda: self._term_by_term(placed, loose, region)
+        few = single or len(sums) == 2 or not arbitrary
+        if len(sums) > 1 and few and (placed := alignment.matching(sums, k, region)):
+            matcher = self if single else replace(self, only_matching=True)
+            yield lambda: matcher._term_by_term(placed, loose, region)
+        if self.only_matching:
+            return
         if arbitrary and single:
             yield lambda: self._by_closed_forms(expr, region, Effort.TELESCOPING)
-        if arbitrary and not any(nest.is_infinite for nest in sums):
+        # Comparing coefficients needs absolute convergence, so a single series tries it last.
+        postponed = single and any(nest.is_infinite for nest in sums)
+        if arbitrary and not postponed:
             yield lambda: self._by_coefficients(nests, region)
         if not arbitrary:
             yield lambda: self._by_closed_forms(expr, region, Effort.ELEMENTARY)
@@ -159,7 +166,7 @@ class _Prover:
         if sums and (len(sums) <= 2 or not arbitrary):
             for guess in alignment.guesses(sums, k):
                 yield lambda guess=guess: self._term_by_term(guess, loose, region)
-        if arbitrary and any(nest.is_infinite for nest in sums):
+        if arbitrary and postponed:
             yield lambda: self._by_coefficients(nests, region)
         if self.may_exchange and not arbitrary:
             for nest in [nest for nest in sums if len(nest.limits) > 1][:_MAX_EXCHANGES]:
@@ -213,6 +220,8 @@ class _Prover:
         for body, limit in alignment.merged(nests, region):
             short = (limit[2] - limit[1]).is_Integer
             if short or not self._vanishes(body, region.between(*limit)):
+                if self.only_matching and limit[2] is sp.oo:
+                    raise Unsolved("the terms differ")
                 pieces.append(sp.Sum(body, limit))
         rest = with_own_indices(sp.Add(*pieces), region.assumptions)
         closed = Summation(self.record, Effort.ELEMENTARY, lenient=True).resolve(rest, region)

@@ -37,7 +37,7 @@ def certificate(
     if not all(isinstance(x, sp.Expr) and x.is_commutative for x in given):
         raise InputError("summand and term must be commuting SymPy expressions")
     k = Region(NO_ASSUMPTIONS).fresh("k", *given)
-    summed, unit = (_in_general(exact(x), k) for x in given)
+    summed, unit = (_in_general(exact(x).replace(sp.Derivative, sp.diff), k) for x in given)
     found = gosper(summed.at({x: x + step * k for x, step in steps.items()}), k)
     if found is None:
         raise UnsupportedError(f"the summand does not telescope along {along}")
