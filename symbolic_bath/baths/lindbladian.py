@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.adopt import adopt
@@ -12,6 +11,10 @@ from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, operator
+from symbolic_bath.algebra.propagators import antihermitian_part
+from symbolic_bath.baths.moments import MomentEquations
+from symbolic_bath.baths.moments_closure import ClosureSearch
+from symbolic_bath.baths.polynomials import polynomial
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.printing.latex import latex
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -36,12 +39,12 @@ class Lindbladian:
         self._assumptions = Assumptions([assume] if isinstance(assume, Boolean) else assume)
         self._hamiltonian = _as_written(hamiltonian, "the Hamiltonian")
         self._jumps = _checked_jumps(jumps)
-        energy = self._polynomial(self._hamiltonian, "the Hamiltonian")
+        energy = polynomial(self._hamiltonian, "the Hamiltonian", self._assumptions)
         _require_hermitian(energy, self._assumptions)
         self._rotation = sp.I * energy
         self._channels = []
         for rate, jump in self._jumps:
-            form = self._polynomial(jump, "a jump operator")
+            form = polynomial(jump, "a jump operator", self._assumptions)
             self._channels.append((rate / 2, form, form.dagger()))
 
     @property
@@ -102,6 +105,34 @@ class Lindbladian:
                 )
             )
 
+    def moment_equations(
+        self, operators: Iterable[object], *, complete: bool = True, limit: int = 300
+    ) -> MomentEquations:
+        """The equations d⟨X⟩/dt = ⟨𝓛†X⟩ of the given polynomials X.
+
+        With `complete`, the operators that they need are added, up to `limit` in all. Where that
+        does not close them, the result holds the given ones only, and says what is missing.
+
+        >>> from symbolic_bath import boson, dagger
+        >>> a = boson("a")
+        >>> Lindbladian(a + dagger(a), [(2, a)]).moment_equations([dagger(a) * a])
+        d<dagger(a)*a>/dt = I*<a> - 2*<dagger(a)*a> - I*<dagger(a)>
+        d<dagger(a)>/dt = I - <dagger(a)>
+        d<a>/dt = -I - <a>
+        """
+        several = isinstance(operators, Iterable) and not isinstance(operators, str)
+        chosen = [_as_written(op, "an operator") for op in (operators if several else [operators])]
+        if not chosen:
+            raise InputError("moment equations need at least one operator")
+        if not isinstance(limit, int) or limit < 1:
+            raise InputError(f"limit must be a positive integer, not {limit!r}")
+        for op in chosen:
+            polynomial(op, "the operator of a moment", self._assumptions)
+        search = ClosureSearch(self._adjoint, chosen, self._assumptions)
+        closure = complete and search.completed(limit) or search.as_chosen()
+        tried = f" within {limit} operators of degree up to {search.max_degree} in the bosons"
+        return MomentEquations(closure, self._assumptions, tried if complete else "")
+
     def _adjoint(self, x: NormalForm) -> NormalForm:
         change = self._rotation.commutator(x)
         for half, down, up in self._channels:
@@ -111,14 +142,6 @@ class Lindbladian:
     def _bracket(self, factor: sp.Expr, x: sp.Expr) -> sp.Expr:
         trivial = self._hamiltonian.is_commutative
         return sp.S.Zero if trivial else factor * Commutator(self._hamiltonian, x)
-
-    def _polynomial(self, expr: sp.Expr, what: str) -> NormalForm:
-        try:
-            return NormalForm(expr, self._assumptions)
-        except UnsupportedError as error:
-            raise UnsupportedError(
-                f"{what} must be a polynomial in bosons, fermions and spins: {error}"
-            ) from None
 
     def __repr__(self) -> str:
         return f"Lindbladian({self._hamiltonian}, {list(self._jumps)})"
@@ -151,16 +174,8 @@ def _checked_jumps(jumps: Iterable[object]) -> tuple[tuple[sp.Expr, sp.Expr], ..
 
 def _require_hermitian(energy: NormalForm, assumptions: Assumptions) -> None:
     """Symbols that are undeclared, and nowhere conjugated, may stand for real parameters."""
-    if (energy - energy.dagger()).is_zero(assumptions):
-        return
-    written = energy.as_expr()
-    conjugated = set().union(*(part.free_symbols for part in written.atoms(sp.conjugate)))
-    open_parameters = [
-        x
-        for x in written.atoms(sp.Symbol, AppliedUndef, sp.Indexed)
-        if x.is_real is None and not (x.is_Symbol and x in conjugated)
-    ]
-    real = NormalForm(written.xreplace({x: sp.Dummy(positive=True) for x in open_parameters}))
-    if not (real - real.dagger()).is_zero(assumptions):
-        excess = (energy - energy.dagger()).as_expr()
-        raise InputError(f"the Hamiltonian must be Hermitian, but H − H† = {excess!s:.300}")
+    excess = energy - energy.dagger()
+    if not excess.is_zero(assumptions) and antihermitian_part(energy.as_expr()) != 0:
+        raise InputError(
+            f"the Hamiltonian must be Hermitian, but H − H† = {excess.as_expr()!s:.300}"
+        )
