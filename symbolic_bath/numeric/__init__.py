@@ -4,18 +4,24 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from symbolic_bath.numeric.chains import Chain
     from symbolic_bath.numeric.exporting import export
     from symbolic_bath.numeric.functions import lambdify
+    from symbolic_bath.numeric.odes import right_hand_side
     from symbolic_bath.numeric.propagators import oscillator, qubit
+    from symbolic_bath.numeric.qutip_objects import to_qutip
 
-__all__ = ["export", "lambdify", "oscillator", "qubit"]
+__all__ = ["Chain", "export", "lambdify", "oscillator", "qubit", "right_hand_side", "to_qutip"]
 
 # Each module is loaded on first use, so that nobody pays for NumPy or SymPy without needing it.
 _MODULES = {
+    "Chain": "chains",
     "export": "exporting",
     "lambdify": "functions",
     "oscillator": "propagators",
     "qubit": "propagators",
+    "right_hand_side": "odes",
+    "to_qutip": "qutip_objects",
 }
 
 

@@ -1,5 +1,6 @@
-"""Checks of the states, times and rates that users hand to the propagators."""
+"""Checks of the states, matrices, times and rates that users hand over as numbers."""
 
+import numbers
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,7 @@ def as_operator(name: str, state: Any) -> np.ndarray:
             f"{name} must be a ket or an operator of one system, "
             f"but it has type {state.type!r} and dims {state.dims}"
         )
-    array = as_numbers(name, state)
-    if np.isinf(array).any():
-        raise InputError(f"{name} must be finite, but it contains inf")
+    array = as_array(name, state)
     if array.size and array.shape in ((array.size,), (array.size, 1)) and array.shape != (1, 1):
         return np.outer(array, array.conj())
     if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
@@ -46,7 +45,41 @@ def as_operator(name: str, state: Any) -> np.ndarray:
     return array
 
 
-def _as_reals(name: str, value: Any, signed: bool) -> np.ndarray:
+def as_array(name: str, value: Any, *shapes: tuple[int, ...]) -> np.ndarray:
+    """A finite complex array, of one of the `shapes` if any are given."""
+    array = as_numbers(name, value)
+    if np.isinf(array).any():
+        raise InputError(f"{name} must be finite, but it contains inf")
+    if shapes and array.shape not in shapes:
+        allowed = " or ".join(map(str, shapes))
+        raise InputError(f"{name} must have shape {allowed}, but has shape {array.shape}")
+    return array
+
+
+def as_hermitian(name: str, value: Any) -> np.ndarray:
+    """A square matrix that is Hermitian up to rounding."""
+    array = as_array(name, value)
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or not array.size:
+        raise InputError(f"{name} must be a square matrix, but has shape {array.shape}")
+    excess = abs(array - array.conj().T)
+    if excess.max() > 1e-12 * abs(array).max():
+        i, j = np.unravel_index(excess.argmax(), excess.shape)
+        raise InputError(
+            f"{name} must be Hermitian, but entry [{i}, {j}] is {array[i, j]:g} "
+            f"and entry [{j}, {i}] is {array[j, i]:g}"
+        )
+    return array
+
+
+def as_count(name: str, value: Any) -> int:
+    """A positive integer."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise InputError(f"{name} must be a positive integer, but got {value!r}")
+    return int(value)
+
+
+def as_reals(name: str, value: Any, signed: bool = False) -> np.ndarray:
+    """An array of real numbers, which are not negative unless `signed`."""
     array = as_numbers(name, value)
     if array.imag.any():
         raise InputError(f"{name} must be real, but got {array[array.imag != 0][0]}")
@@ -57,7 +90,7 @@ def _as_reals(name: str, value: Any, signed: bool) -> np.ndarray:
 
 def as_parameter(name: str, value: Any, *, signed: bool = False) -> float:
     """One finite real number, which is not negative unless `signed`."""
-    array = _as_reals(name, value, signed)
+    array = as_reals(name, value, signed)
     if array.ndim:
         raise InputError(f"{name} must be one number, but has shape {array.shape}")
     if np.isinf(array):
@@ -67,7 +100,7 @@ def as_parameter(name: str, value: Any, *, signed: bool = False) -> float:
 
 def as_times(times: Any) -> np.ndarray:
     """A list of times t ≥ 0, in any order. One number counts as a list of one."""
-    array = np.atleast_1d(_as_reals("times", times, signed=False))
+    array = np.atleast_1d(as_reals("times", times))
     if array.ndim != 1:
         raise InputError(f"times must be a list of numbers, but has shape {array.shape}")
     return array

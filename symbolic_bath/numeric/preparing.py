@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from symbolic_bath.algebra.states import MatrixElement, Trace
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.numeric.names import Names
 
@@ -19,6 +20,8 @@ _VARIABLES = (
     AppliedUndef,
     sp.Derivative,
     sp.matrices.expressions.matexpr.MatrixElement,
+    MatrixElement,
+    Trace,
 )
 
 

@@ -1,6 +1,5 @@
 """Whole density matrices of a damped oscillator or qubit, from the solved Lindblad equation."""
 
-import numbers
 import warnings
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.numeric.channels import BlockChannel, Damping, ToeplitzChannel
 from symbolic_bath.numeric.diagonals import Assembler, Diagonals
-from symbolic_bath.numeric.inputs import as_operator, as_parameter, as_times
+from symbolic_bath.numeric.inputs import as_count, as_operator, as_parameter, as_times
 
 TOLERATED_LEAK = 1e-9
 
@@ -31,7 +30,9 @@ def oscillator(
     """
     matrix = as_operator("rho0", rho0)
     exponents, turns, nbar = _evolution(times, omega, gamma, nbar)
-    levels = _checked_levels(len(matrix) if levels is None else levels)
+    levels = as_count("levels", len(matrix) if levels is None else levels)
+    if (most := max(levels, len(matrix))) > BlockChannel.MAX_LEVELS:
+        raise LimitError(f"{most} levels are past the limit of {BlockChannel.MAX_LEVELS}")
     try:
         result = np.empty((len(turns), levels, levels), complex)
     except MemoryError:
@@ -96,14 +97,6 @@ def _turns(omega: float, times: np.ndarray) -> np.ndarray:
     x_low, y_low = x - x_high, y - y_high
     error = x_high * y_high - x * y + x_high * y_low + x_low * y_high + x_low * y_low
     return np.exp(1j * (omega * times)) * np.exp(1j * np.ldexp(error, x_exponent + y_exponent))
-
-
-def _checked_levels(levels: Any) -> int:
-    if isinstance(levels, bool) or not isinstance(levels, numbers.Integral) or int(levels) < 1:
-        raise InputError(f"levels must be a positive integer, but got {levels!r}")
-    if int(levels) > BlockChannel.MAX_LEVELS:
-        raise LimitError(f"{levels} levels are past the limit of {BlockChannel.MAX_LEVELS}")
-    return int(levels)
 
 
 def _propagate(
