@@ -1,0 +1,110 @@
+"""Linear differential equations dy/ds = My with constant M, solved and then checked."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+from sympy.polys.rings import PolyElement
+
+from symbolic_bath.algebra.node import Node
+from symbolic_bath.algebra.spectra import Monic, Vector, in_one_ring, proposed_flow
+from symbolic_bath.errors import UnsupportedError
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.definedness import conditions_for
+from symbolic_bath.scalars.zero import is_zero
+
+Action = Callable[[Hashable], Mapping[Hashable, sp.Rational]]
+"""A linear map with rational entries, as the image of each basis vector."""
+Generator = Sequence[tuple[sp.Expr, Action]]
+"""M = Σ coefficient · action."""
+Rows = Sequence[Sequence[sp.Expr]]
+
+MAX_FREQUENCIES = 16
+_PARAMETER = sp.Dummy("s", real=True)
+
+
+def flow(generator: Generator, start: Hashable, s: sp.Expr, assumptions: Assumptions) -> Vector:
+    """exp(sM) applied to the basis vector `start`, wherever the result is defined.
+
+    The space may be infinite, as long as the powers of M span a finite part of it.
+    """
+    solution = proposed_flow(*_krylov(generator, start), _PARAMETER, assumptions)
+    if not _solves(solution, generator, start, assumptions):
+        raise UnsupportedError("the closed form of an exponential could not be confirmed")
+    return {key: value.xreplace({_PARAMETER: s}) for key, value in solution.items()}
+
+
+def matrix_flow(rows: Rows, s: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> Rows:
+    """exp(sM) for a square matrix M of scalars, wherever the result is defined.
+
+    >>> t, w = sp.symbols("t omega", real=True)
+    >>> matrix_flow(sp.Matrix([[0, w], [-w, 0]]).tolist(), t)
+    [[cos(omega*t), sin(omega*t)], [-sin(omega*t), cos(omega*t)]]
+    """
+    places = range(len(rows))
+    generator = [(rows[i][j], partial(_unit, i, j)) for i in places for j in places]
+    generator = [(entry, action) for entry, action in generator if entry != 0]
+    columns = [flow(generator, j, s, assumptions) for j in places]
+    return [[column.get(i, sp.S.Zero) for column in columns] for i in places]
+
+
+def denominators(expr: sp.Basic) -> set[sp.Expr]:
+    """Scalars that may be zero, and are not wherever `expr` is defined."""
+    if isinstance(expr, sp.Expr) and not expr.has(Node):
+        conditions = conditions_for(expr, NO_ASSUMPTIONS)
+        return {x.lhs - x.rhs for x in conditions if isinstance(x, sp.Ne)}
+    if isinstance(expr, sp.Sum | sp.Product | sp.Integral | sp.Piecewise | sp.Subs):
+        return set()
+    return set().union(*map(denominators, expr.args))
+
+
+def _unit(row: int, column: int, key: Hashable) -> dict[Hashable, sp.Rational]:
+    return {row: sp.S.One} if key == column else {}
+
+
+def _image(generator: Sequence[tuple], vector: dict) -> dict:
+    """Mv, in expressions or in the elements of a ring."""
+    image: dict = {}
+    for coefficient, action in generator:
+        for key, value in vector.items():
+            for target, weight in action(key).items():
+                image[target] = image.get(target, 0) + coefficient * value * weight
+    return {key: value for key, value in image.items() if value != 0}
+
+
+def _krylov(generator: Generator, start: Hashable) -> tuple[Monic, list[Vector]]:
+    """The least monic p with p(M)v = 0, and the vectors v, Mv, … below its degree."""
+    one, *coefficients = in_one_ring([sp.S.One, *(coefficient for coefficient, _ in generator)])
+    exact = [(x, action) for x, (_, action) in zip(coefficients, generator, strict=True)]
+    powers = [{start: one}]
+    while len(powers) <= MAX_FREQUENCIES:
+        powers.append(_image(exact, powers[-1]))
+        if relation := _relation(powers, one):
+            vectors = [{key: x.as_expr() for key, x in v.items()} for v in powers[:-1]]
+            return [x.quo(relation[-1]).as_expr() for x in reversed(relation)], vectors
+    raise UnsupportedError(f"the motion is past the limit of {MAX_FREQUENCIES} frequencies")
+
+
+def _relation(vectors: list[dict], one: PolyElement) -> list[PolyElement] | None:
+    """Weights with which the vectors add up to zero, if there are any."""
+    keys = dict.fromkeys(key for vector in vectors for key in vector)
+    rows = [[vector.get(key, one.ring.zero) for vector in vectors] for key in keys]
+    kernel = DomainMatrix(rows, (len(keys), len(vectors)), one.ring.to_domain()).nullspace()
+    return next(iter(kernel.to_list()), None)
+
+
+def _solves(
+    solution: Vector, generator: Generator, start: Hashable, assumptions: Assumptions
+) -> bool:
+    slope = _image(generator, solution)
+    for key in dict.fromkeys([start, *solution, *slope]):
+        value = solution.get(key, sp.S.Zero)
+        residuals = (
+            value.xreplace({_PARAMETER: sp.S.Zero}) - int(key == start),
+            sp.diff(value, _PARAMETER) - slope.get(key, 0),
+        )
+        if not all(is_zero(residual, assumptions) for residual in residuals):
+            return False
+    poles = denominators(sp.Tuple(*solution.values()))
+    return not any(is_zero(pole, assumptions) for pole in poles)

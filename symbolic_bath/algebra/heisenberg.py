@@ -1,0 +1,120 @@
+"""`heisenberg`: operators at time t in closed form, checked against their equations of motion."""
+
+from itertools import product
+
+import sympy as sp
+
+from symbolic_bath.algebra.adopt import adopt
+from symbolic_bath.algebra.compounds import Commutator, Exp
+from symbolic_bath.algebra.derivatives import differentiated
+from symbolic_bath.algebra.exponential_products import Run
+from symbolic_bath.algebra.exponential_words import Gatherer, leading_run, written
+from symbolic_bath.algebra.exponentials import Exponentials, with_ladders_replaced
+from symbolic_bath.algebra.exponents import is_ladder_word, split_off, total
+from symbolic_bath.algebra.modes import SPIN, modes_of
+from symbolic_bath.algebra.normal_form import NormalForm
+from symbolic_bath.algebra.operators import Ladder, Spin
+from symbolic_bath.algebra.propagators import antihermitian_part, propagator_exponents
+from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.errors import InputError, UnsupportedError
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, exact
+from symbolic_bath.scalars.tidy import tidy
+
+
+def heisenberg(op: object, hamiltonian: object, t: sp.Symbol) -> sp.Expr:
+    """x(t) = U†(t) x U(t), where i dU/dt = H(t) U, U(0) = 1 and ħ = 1.
+
+    The result is checked against dx/dt = i[H, x](t) and x(0) = x, and holds wherever it is
+    defined. Parameters that H does not conjugate count as real. A Hamiltonian that is not
+    Hermitian raises `InputError`, and one with no closed form `UnsupportedError`.
+
+    >>> from symbolic_bath import boson, dagger
+    >>> a, b = boson("a"), boson("b")
+    >>> g, t = sp.symbols("g t", real=True)
+    >>> heisenberg(a, g * (dagger(a) * b + dagger(b) * a), t)
+    -I*sin(g*t)*b + cos(g*t)*a
+    """
+    if not isinstance(t, sp.Symbol):
+        raise InputError(f"the time must be a SymPy symbol, not {t!r}")
+    operator, energy = exact(adopt(op, "the operator")), adopt(hamiltonian, "the Hamiltonian")
+    time = t if t.is_real else sp.Dummy(t.name, real=True)
+    polynomial = NormalForm(substituted(energy, {t: time})).as_expr()
+    if (excess := antihermitian_part(polynomial)) != 0:
+        raise InputError(f"the Hamiltonian is not Hermitian: H − H† is {excess}")
+    motion = _Motion(polynomial, time)
+    result = motion.evolved(operator)
+    motion.check()
+    cartesian = not any(x.mode.species == SPIN for x in sp.Tuple(operator, energy).atoms(Ladder))
+    return substituted(_readable(result, motion.rules, cartesian), {time: t})
+
+
+class _Motion:
+    """The ladder operators at time t, each found when it is first needed."""
+
+    def __init__(self, hamiltonian: sp.Expr, t: sp.Symbol) -> None:
+        self._hamiltonian, self._t = hamiltonian, t
+        self._propagator: Run = propagator_exponents(hamiltonian, t, NO_ASSUMPTIONS)[0]
+        self.rules = Exponentials()
+        self._gatherer = Gatherer(self.rules)
+        self._ladders: dict[Ladder, sp.Expr] = {}
+
+    def evolved(self, operator: sp.Expr) -> sp.Expr:
+        return self._gathered(with_ladders_replaced(operator, self._ladder, self._constant))
+
+    def check(self) -> None:
+        """Confirm the equations of the ladder operators found, and of those that they involve."""
+        checked: set[Ladder] = set()
+        while (ladder := next((x for x in self._ladders if x not in checked), None)) is not None:
+            checked.add(ladder)
+            image = self._ladders[ladder]
+            force = total(self.rules.terms(sp.I * Commutator(self._hamiltonian, ladder)).items())
+            residuals = (
+                differentiated(sp.Derivative(image, self._t)) - self.evolved(force),
+                substituted(image, {self._t: sp.S.Zero}) - ladder,
+            )
+            if any(self.rules.terms(self._gathered(x)) for x in residuals):
+                raise UnsupportedError(f"the closed form of {ladder}(t) could not be confirmed")
+
+    def _gathered(self, expr: sp.Expr) -> sp.Expr:
+        return written(self._gatherer.gathered(expr)) if expr.has(Exp) else expr
+
+    def _ladder(self, ladder: Ladder) -> sp.Expr:
+        if ladder not in self._ladders:
+            image: sp.Expr = ladder
+            for exponent in self._propagator:
+                words = self._gatherer.gathered(Exp(-exponent) * image * Exp(exponent))
+                if any(x.has(Exp) for word in words for x in leading_run(word)[1]):
+                    # Raises the error that says why.
+                    self.rules.conjugated(-exponent, image)
+                image = total(self.rules.terms(written(words)).items())
+            self._ladders[ladder] = image
+        return self._ladders[ladder]
+
+    def _constant(self, part: sp.Expr) -> sp.Expr:
+        if not self.rules.commute(part, self._hamiltonian):
+            raise UnsupportedError(f"there is no rule for the evolution of {part}")
+        return part
+
+
+def _readable(expr: sp.Expr, rules: Exponentials, cartesian: bool) -> sp.Expr:
+    """Ordered terms with tidy coefficients; spins are written with Sz, and Sx, Sy if `cartesian`."""
+    terms: dict[sp.Expr, sp.Expr] = {}
+    for word, coefficient in rules.terms(expr).items():
+        choices = []
+        if is_ladder_word(word):
+            for mode in (mode for mode in modes_of(word) if mode.species == SPIN):
+                up, down, word = split_off(word, mode)
+                choices.append(sp.Add.make_args(_spin_factor(Spin(mode), up, down, cartesian)))
+        for factors in product(*choices):
+            numbers, operators = sp.Mul(word, *factors).args_cnc()
+            key = sp.Mul(*operators)
+            terms[key] = terms.get(key, 0) + coefficient * sp.Mul(*numbers)
+    return total((word, tidy(coefficient)) for word, coefficient in terms.items())
+
+
+def _spin_factor(spin: Spin, up: int, down: int, cartesian: bool) -> sp.Expr:
+    if up == down:
+        return (1 + spin.z) / 2
+    if cartesian:
+        return spin.x / 2 + (up - down) * sp.I * spin.y / 2
+    return spin.plus if up else spin.minus

@@ -1,0 +1,119 @@
+"""U(t) as a product of exponentials, for Hamiltonians that commute with themselves in some frame."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_bath.algebra.exponential_products import Products, Run, inverse
+from symbolic_bath.algebra.exponentials import Exponentials
+from symbolic_bath.algebra.exponents import is_linear, scalar_bracket, terms_of, total
+from symbolic_bath.algebra.modes import modes_of
+from symbolic_bath.algebra.node import adjoint
+from symbolic_bath.algebra.normal_form import exponents
+from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.errors import UnsupportedError
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.integrals import definite_integral
+from symbolic_bath.scalars.tidy import tidy
+
+_FRAME_CHANGES = 2
+
+
+@lru_cache(maxsize=128)
+def propagator_exponents(
+    hamiltonian: sp.Expr, t: sp.Symbol, assumptions: Assumptions
+) -> tuple[Run, frozenset[sp.Expr]]:
+    """X₁, X₂, … with U(t) = e^X₁ e^X₂ …, and the scalars that must not vanish for that."""
+    rules = Exponentials(assumptions)
+    run = _Frames(t, rules).solved(hamiltonian, _FRAME_CHANGES)
+    return run, frozenset(rules.poles)
+
+
+def antihermitian_part(hamiltonian: sp.Expr) -> sp.Expr:
+    """H − H†, with each parameter that H does not conjugate taken as positive unless declared."""
+    barred = {x for bar in hamiltonian.atoms(sp.conjugate) for x in bar.args}
+    plain = hamiltonian.replace(
+        lambda x: isinstance(x, AppliedUndef) and x.is_real is None and x not in barred,
+        lambda x: sp.Function(x.name, real=True)(*x.args),
+    )
+    open_signs = (x for x in plain.free_symbols - barred if x.is_positive is None)
+    plain = substituted(plain, {x: sp.Symbol(x.name, positive=True) for x in open_signs})
+    return total(terms_of(plain - adjoint(plain), NO_ASSUMPTIONS).items())
+
+
+class _Frames:
+    """If W solves the equation for a part F of H, then U = W U′, with H′ = W⁻¹(H − F)W."""
+
+    def __init__(self, t: sp.Symbol, rules: Exponentials) -> None:
+        self._t, self._rules = t, rules
+
+    def solved(self, hamiltonian: sp.Expr, changes: int) -> Run:
+        if (exponent := self._magnus(hamiltonian)) is not None:
+            return (exponent,)
+        for frame in self._frames(hamiltonian) if changes else ():
+            with suppress(UnsupportedError):
+                outer = self.solved(frame, changes - 1)
+                moving = Products(self._rules).conjugated(inverse(outer), hamiltonian - frame)
+                terms = self._rules.terms(moving).items()
+                moving = total((word, tidy(x, self._rules.assumptions)) for word, x in terms)
+                return outer + self.solved(moving, changes - 1)
+        raise UnsupportedError(
+            "the Hamiltonian does not commute with itself at different times, "
+            "in any of the frames tried, so its evolution has no closed form here"
+        )
+
+    def _magnus(self, hamiltonian: sp.Expr) -> sp.Expr | None:
+        """The Magnus series, which ends after two terms if [H(t), H(s)] is a number."""
+        t, known = self._t, self._rules.assumptions
+        if t not in hamiltonian.free_symbols:
+            return -sp.I * t * hamiltonian
+        late, early = sp.Dummy("s", real=True), sp.Dummy("u", real=True)
+        pair = (substituted(hamiltonian, {t: time}) for time in (late, early))
+        terms = self._rules.terms(hamiltonian)
+        if any(t in word.free_symbols for word in terms):
+            return None
+        if (bracket := scalar_bracket(*pair, known)) is None:
+            return None
+        area = total((word, definite_integral(x, t, 0, t, known)) for word, x in terms.items())
+        phase = sp.Integral(bracket, (early, 0, late), (late, 0, t)) if bracket != 0 else 0
+        return -sp.I * self._rules.noting_poles(area) - phase * sp.S.Half
+
+    def _frames(self, hamiltonian: sp.Expr) -> Iterator[sp.Expr]:
+        if not self._rules.is_polynomial(hamiltonian):
+            return
+        terms = self._rules.terms(hamiltonian).items()
+        undriven = total((word, x) for word, x in terms if not is_linear(word))
+        diagonal = total((word, x) for word, x in terms if not any(_charges(word).values()))
+        constant = total((word, x.as_independent(self._t, as_Add=True)[0]) for word, x in terms)
+        for frame in dict.fromkeys([undriven, diagonal, constant, self._rotating(hamiltonian)]):
+            if not frame.is_commutative and self._rules.terms(hamiltonian - frame):
+                yield frame
+
+    def _rotating(self, hamiltonian: sp.Expr) -> sp.Expr:
+        """Σ ν x†x, with the frequencies that cancel every factor e^(iνt) of H; else zero."""
+        rates = {mode: sp.Dummy() for mode in modes_of(hamiltonian)}
+        equations = []
+        for word, coefficient in self._rules.terms(hamiltonian).items():
+            turning = sp.Add(*(charge * rates[mode] for mode, charge in _charges(word).items()))
+            if turning != 0:
+                equations += [turning + rate for rate in self._frequencies(coefficient)]
+        for solution in sp.linsolve(equations, *rates.values()) if equations else ():
+            free = dict.fromkeys(rates.values(), 0)
+            pairs = zip(rates, solution, strict=True)
+            return total((Raise(x) * Lower(x), rate.xreplace(free)) for x, rate in pairs)
+        return sp.S.Zero
+
+    def _frequencies(self, coefficient: sp.Expr) -> Iterator[sp.Expr]:
+        """For each term, the rate at which its phase turns."""
+        for term in sp.Add.make_args(sp.expand(coefficient.rewrite([sp.sin, sp.cos], sp.exp))):
+            waves = (x.args[0] for x in sp.Mul.make_args(term) if isinstance(x, sp.exp))
+            yield sp.Add(*(x.as_coefficient(sp.I) or 0 for x in waves)).diff(self._t)
+
+
+def _charges(word: sp.Expr) -> dict:
+    """The number of quanta that an ordered word adds to each of its modes."""
+    return {mode: up - down for mode, (up, down) in exponents(word).items()}

@@ -1,0 +1,41 @@
+"""Claims with exponentials of operators, propagators and Heisenberg operators."""
+
+import sympy as sp
+
+from symbolic_bath.algebra.exponential_words import Words, leading_run, written
+from symbolic_bath.proof.exponentials_paths import prove_along_path
+from symbolic_bath.proof.exponentials_rewriting import Simplifier, has_exponentials
+from symbolic_bath.proof.poles import prove_at_poles
+from symbolic_bath.proof.polynomials import all_vanish
+from symbolic_bath.proof.subgoal import Subgoal
+from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.evidence import Proof
+
+
+def prove_exponential(
+    difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
+) -> Proof | None:
+    """Cancel, merge and close the exponentials of a claim, and prove what is left."""
+    if not has_exponentials(difference):
+        return None
+    simplifier = Simplifier(assumptions)
+    words = simplifier.words(difference)
+    poles = simplifier.poles
+    proof = (
+        _by_leading_runs(words, assumptions, subgoal)
+        or prove_along_path(words, poles, assumptions, subgoal)
+        or (subgoal(written(words), assumptions) if simplifier.has_changed else None)
+    )
+    rest = proof and prove_at_poles(difference, poles, assumptions, subgoal)
+    return proof and rest and simplifier.proof + proof + rest
+
+
+def _by_leading_runs(words: Words, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
+    """A sum of terms G·R, with G a product of exponentials, vanishes if each R does."""
+    groups: dict[tuple, Words] = {}
+    for word, coefficient in words.items():
+        run, rest = leading_run(word)
+        groups.setdefault(run, {})[rest] = coefficient
+    if not any(groups):
+        return None
+    return all_vanish(map(written, groups.values()), assumptions, subgoal)
