@@ -10,11 +10,11 @@ from sympy.logic.boolalg import Boolean
 class Axiom(Enum):
     """The complete list of what a proof may take for granted beyond arithmetic."""
 
-    COMMUTATION = "the canonical commutation, anticommutation and Pauli relations"
-    FOCK_BASIS = "operators that agree on every Fock state are equal"
+    COMMUTATION = "the commutation relations"
+    FOCK_BASIS = "completeness of the Fock states"
     CYCLICITY = "cyclicity of the trace"
-    EXCHANGE = "exchanging a convergent sum with a trace, a derivative or another sum"
-    EVOLUTION = "the Schrödinger equation has one solution, and it is unitary"
+    EXCHANGE = "exchanging a convergent sum with a trace, derivative or sum"
+    EVOLUTION = "unique, unitary evolution"
 
 
 @dataclass(frozen=True)
