@@ -398,7 +398,10 @@ def _qubit():
 def _several_modes():
     def by_moments(modes, sign):
         counts = sp.symbols(f"s1:{len(modes) + 1}", integer=True, nonnegative=True)
-        factors = [sign**i / factorial(i) * dagger(x) ** i * x**i for x, i in zip(modes, counts)]
+        factors = [
+            sign**i / factorial(i) * dagger(x) ** i * x**i
+            for x, i in zip(modes, counts, strict=True)
+        ]
         return Sum(sp.Mul(*factors), *((i, 0, oo) for i in counts))
 
     modes = [mode(1), mode(2), mode(3)]

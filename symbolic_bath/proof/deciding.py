@@ -8,6 +8,7 @@ from typing import TypeVar
 import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
+from symbolic_bath.algebra.mode_ranges import indices_in_range
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import PartialTrace, Trace
 from symbolic_bath.algebra.unattached import attached
@@ -66,6 +67,8 @@ class _Trial:
         self, lhs: sp.Expr, rhs: sp.Expr, assumptions: Assumptions, timeout: float | None
     ) -> None:
         self._lhs, self._rhs, self._assumptions, self._timeout = lhs, rhs, assumptions, timeout
+        # A mode outside the range over which its family is summed does not exist.
+        self._in_range = indices_in_range(sp.Tuple(lhs, rhs), assumptions)
         self._start = time.monotonic()
         self._timed_out = False
         self._provers = ProofSearch()
@@ -75,6 +78,9 @@ class _Trial:
             return Verdict("undecided", reason="the assumptions contradict each other")
         if self._lhs.has(sp.nan, sp.zoo) or self._rhs.has(sp.nan, sp.zoo):
             return Verdict("undecided", reason="a side is undefined")
+        if part := _taken_to_commute(sp.Tuple(self._lhs, self._rhs)):
+            reason = f"SymPy takes {part} for a number, and may have changed the order of factors"
+            return Verdict("undecided", reason=reason)
         search = self._search("quick", _QUICK_SEARCH_SHARE)
         if not search.counterexample:
             claims = [*reformulations, (self._lhs - self._rhs, Proof())]
@@ -98,7 +104,7 @@ class _Trial:
             return None
 
     def _search(self, effort: str, share: float) -> Search:
-        claim = self._lhs, self._rhs, self._assumptions
+        claim = self._lhs, self._rhs, self._assumptions.plus(*self._in_range)
         try:
             found = self._timed(share, lambda: find_counterexample(*claim, effort))
         except (SymbolicBathError, RecursionError, Warning):
@@ -108,9 +114,10 @@ class _Trial:
         return found or Search(None, 0, "")
 
     def _prove(self, claims: Sequence[Reformulation]) -> Proof | None:
-        for claim, reduction in claims:
-            if proof := self._provers.prove(claim, self._assumptions):
-                return reduction + proof
+        for given in dict.fromkeys([(), self._in_range]):
+            for claim, reduction in claims:
+                if proof := self._provers.prove(claim, self._assumptions.plus(*given)):
+                    return reduction + Proof(conditions=given) + proof
         return None
 
     def _proved(self, proof: Proof) -> Verdict:
@@ -149,6 +156,13 @@ class _Trial:
             return None
         informative = not simple.has(sp.Sum) and len(str(simple)) <= _LONGEST_DIFFERENCE
         return simple if informative else None
+
+
+def _taken_to_commute(expr: sp.Basic) -> sp.Expr | None:
+    """A function of an operator, such as |a|, that SymPy moves past other operators."""
+    functions = (x for x in expr.atoms(sp.Function) if x.is_commutative)
+    found = (x for x in functions if any(y.is_commutative is False for y in x.args))
+    return next(sp.ordered(found), None)
 
 
 def _weight(search: Search) -> tuple[bool, int]:

@@ -13,7 +13,6 @@ from math import factorial, prod
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.algebra.mode_ranges import indices_in_range
 from symbolic_bath.algebra.mode_sums import Summand, SumReader
 from symbolic_bath.algebra.modes import FERMION, SPIN, Mode
 from symbolic_bath.algebra.operators import Ladder, Operator
@@ -42,10 +41,8 @@ def prove_indexed(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoa
     if difference.has(sp.oo, -sp.oo):
         proof += _CONVERGENCE
     kernels = _Kernels(sp.Tuple(difference, *assumptions.facts), summands)
-    for given in dict.fromkeys([(), indices_in_range(difference, assumptions)]):
-        if (rest := kernels.all_vanish(assumptions.plus(*given), subgoal)) is not None:
-            return proof + Proof(conditions=given) + rest
-    return None
+    rest = kernels.all_vanish(assumptions, subgoal)
+    return rest and proof + rest
 
 
 class _Kernels:

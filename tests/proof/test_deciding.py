@@ -128,6 +128,12 @@ def test_contradictory_assumptions_prove_nothing():
     assert decide(x, x + 1, Assumptions([x > 1, x < 0])).status == "undecided"
 
 
+def test_a_function_that_sympy_moves_past_operators_proves_nothing():
+    f = sp.Function("f", real=True)
+    assert decide(f(ad * a) * a, a * f(ad * a)).status == "undecided"
+    assert decide(abs(a) * ad, ad * abs(a)).status == "undecided"
+
+
 def test_an_undefined_side_proves_nothing():
     assert decide(sp.zoo * x, sp.zoo * x).status == "undecided"
 

@@ -3,6 +3,7 @@ import sympy as sp
 from matrices import Space
 
 from symbolic_bath import boson, commutator, dagger, dissipator, fermion, operator, spin
+from symbolic_bath.proof.deciding import decide
 from symbolic_bath.proof.indexed import prove_indexed
 from symbolic_bath.proof.provers import ProofSearch
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -103,15 +104,22 @@ def test_an_identity_is_proved_and_its_slip_is_not(name):
     concrete = [sp.S(side).subs(N, 3) for side in (lhs, rhs, slip)]
     space = Space(*concrete, levels=3, values={k: 2})
     assert space.agree(*concrete[:2], margin=1) and not space.agree(*concrete[::2], margin=1)
-    assert prove(lhs, rhs) is not None
-    assert prove(lhs, slip) is None
+    assert prove(lhs, rhs, k >= 1, k <= N) is not None
+    assert prove(lhs, slip, k >= 1, k <= N) is None
 
 
 def test_a_free_index_in_range_is_a_condition_only_where_it_is_needed():
     claim = commutator(a(k), free), omega(k) * a(k)
-    assert prove(*claim).conditions == (k - 1 >= 0, N - k >= 0)
+    assert prove(*claim) is None
+    assert decide(*claim, timeout=None).conditions == (k - 1 >= 0, N - k >= 0)
     assert prove(*claim, k >= 1, k <= N).conditions == ()
-    assert prove(commutator(dagger(a(k)), over(dagger(a(j)), j)), 0).conditions == ()
+    assert decide(commutator(dagger(a(k)), over(dagger(a(j)), j)), 0).conditions == ()
+
+
+def test_a_free_index_lies_in_a_concrete_range_too():
+    total = sp.Sum(n(a(j)), (j, 1, 3))
+    assert decide(commutator(a(k), total), a(k), timeout=None)
+    assert decide(commutator(a(k), total), 2 * a(k), timeout=None).status == "refuted"
 
 
 def test_a_delta_does_not_fire_outside_the_range():

@@ -168,22 +168,23 @@ class Evaluator(Model):
         return self._chain((Dagger(expr.propagator), expr.operator, expr.propagator), scope, frame)
 
     def _propagator(self, expr: Propagator, scope: Scope, frame: Frame) -> Map:
+        # The terms of a series differ in reach, and should still share one propagator.
+        shared = frame if _has_cutoffs(expr.args[0]) else frame._replace(reach=0)
+        evolution = scope.remembered(expr, self._evolution, shared)
+        return lambda vector: evolution(vector, frame.reach)
+
+    def _evolution(self, expr: Propagator, scope: Scope, frame: Frame) -> Evolution:
         def compiled(part: sp.Expr, at: Scope, adjoint: bool) -> Map:
             return self.action(part, at, Frame(frame.reach, adjoint))
 
-        def exponential(exponent: Map) -> Map:
-            return self._exponential_of(exponent, scope, frame)
-
-        return Evolution(expr, scope, frame.adjoint, self.space, compiled, exponential)
+        return Evolution(expr, scope, frame.adjoint, self.space, compiled, self.note_cut)
 
     def _exponential(self, expr: Exp, scope: Scope, frame: Frame) -> Map:
         return self._exponential_of(self.action(expr.args[0], scope, frame), scope, frame)
 
     def _exponential_of(self, exponent: Map, scope: Scope, frame: Frame) -> Map:
-        least = frame.reach + scope.resolution.margin
-        return spectral.operator_exponential(
-            exponent, self.space, scope.resolution, least, self.note_cut
-        )
+        apply = spectral.operator_exponential(exponent, self.space, scope.resolution, self.note_cut)
+        return lambda vector: apply(vector, frame.reach)
 
     def _power(self, expr: sp.Pow, scope: Scope, frame: Frame) -> Map:
         times = simplest(value(expr.exp, scope)) if is_scalar(expr.exp) else None

@@ -8,7 +8,7 @@ from math import comb, inf
 
 import sympy as sp
 
-from symbolic_bath.proof.evaluation.balls import Number, as_ball
+from symbolic_bath.proof.evaluation.balls import Number, as_ball, centre
 from symbolic_bath.proof.evaluation.resources import Budget, NoValue, Resolution, TooCostly
 from symbolic_bath.proof.evaluation.rounded import context
 from symbolic_bath.proof.evaluation.vectors import (
@@ -144,14 +144,15 @@ def _extrapolated_step(
         h = width / (2 * n)
         before, now = start, combination([(1, start), (h, slope(origin, start))], budget)
         for k in range(1, 2 * n):
-            change = slope(origin + k * h, now)
-            before, now = now, combination([(1, before), (2 * h, change)], budget)
+            rate = slope(origin + k * h, now)
+            before, now = now, combination([(1, before), (2 * h, rate)], budget)
         above, row = row, [now]
         for j, older in enumerate(above, start=1):
             weight = 1 / (Fraction(n, n - j) ** 2 - 1)
             row.append(combination([(1 + weight, row[-1]), (-weight, older)], budget))
         if n > 3:
-            error = combination([(1, row[-1]), (-1, above[-1])], budget)
+            change = combination([(1, row[-1]), (-1, above[-1])], budget)
+            error = {state: centre(x) for state, x in change.items()}
             if log_norm(error, lengths) <= log_norm(start, lengths) - tolerance:
                 add_to(row[-1], doubt(error, 1))
                 return row[-1]

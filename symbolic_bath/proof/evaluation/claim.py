@@ -17,7 +17,7 @@ from symbolic_bath.proof.evaluation import balls
 from symbolic_bath.proof.evaluation.actions import Evaluator, Frame
 from symbolic_bath.proof.evaluation.balls import Number
 from symbolic_bath.proof.evaluation.domains import fits_declaration
-from symbolic_bath.proof.evaluation.extent import modes_in, reach, site_of, sites_in
+from symbolic_bath.proof.evaluation.extent import modes_in, reach, site_of, sites_in, witnesses
 from symbolic_bath.proof.evaluation.facts import (
     Solutions,
     holds_for_all_arguments,
@@ -57,7 +57,7 @@ class Claim:
         sides, self.shape = flattened([lhs, rhs])
         self.sides = [regrouped(side) for side in sides]
         self.facts = list(facts)
-        self._both = both = sp.Tuple(*self.sides)
+        self.both = both = sp.Tuple(*self.sides)
         self.symbols = list(sp.ordered(symbols_in(sp.Tuple(both, *facts))))
         modes = [mode for mode in sorted_modes(modes_in(both)) if mode != ROW_MODE]
         self.has_samples = both.has(Operator, NamedKet, AppliedUndef, Trace)
@@ -76,7 +76,7 @@ class Claim:
         return self._solutions[choice]
 
     def space(self, scope: Scope, variant: int) -> Space:
-        sites = list(sites_in(self._both, scope))
+        sites = list(sites_in(self.both, scope))
         if self._needs_system:
             sites.append(site_of(_SYSTEM_MODE, scope))
         return Space(sites, 2 + variant % 2, self._twins, scope.budget)
@@ -145,7 +145,7 @@ class Comparison:
                 raise Violated(frozenset())
 
     def sources(self, limit: int) -> list[State]:
-        """The lowest basis states on which to try the sides, and a few high ones."""
+        """The lowest basis states on which to try the sides, a few high ones, and `witnesses`."""
         space, slots = self.space, self.claim.input_slots(self.space, self.scope)
         columns = self.claim.shape[1] if self.claim.shape else 1
         sizes = [columns if space.species[k] == ROW else space.dimension(k) for k in slots]
@@ -156,6 +156,10 @@ class Comparison:
         if limit > 4:
             for n in _HIGH_LEVELS if len(sizes) == bosons == 1 else (2, 3):
                 chosen.append(tuple(size - 1 if size else n + k for k, size in enumerate(sizes)))
+        for needed in islice(witnesses(self.claim.both, self.scope), limit // 2):
+            pairs = zip(slots, sizes, strict=True)
+            levels = ((needed.get(space.sites[slot], 0), size) for slot, size in pairs)
+            chosen.append(tuple(min(n, size - 1) if size else n for n, size in levels))
         return [space.put(space.empty, slots, levels)[0] for levels in dict.fromkeys(chosen)]
 
     def entries(self, source: State) -> list[Entry]:

@@ -11,7 +11,9 @@ from symbolic_bath.proof.evaluation.balls import Ball, Number
 def fits_declaration(x: Number, declared: sp.Symbol | type) -> bool:
     """Whether `x` is surely in the domain of a symbol, or the range of an undefined function."""
     if not isinstance(x, Ball):
-        return all_fit(declared, sp.Rational(x.numerator, x.denominator))
+        # No declaration tells one proper fraction from another of its sign.
+        alike = sp.Integer(x.numerator) if x.denominator == 1 else balls.sign(x) * sp.S.Half
+        return all_fit(declared, alike)
     # A ball may hold numbers of several kinds, and each must fit.
     re, im = balls.real_part(x), balls.imaginary_part(x)
     signs = (-1, 0, 1) if balls.may_vanish(re) else (balls.sign(re),)

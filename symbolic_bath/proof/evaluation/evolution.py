@@ -14,8 +14,15 @@ from symbolic_bath.proof.evaluation.resources import NoValue
 from symbolic_bath.proof.evaluation.scalars import value
 from symbolic_bath.proof.evaluation.scope import Scope, is_scalar, symbols_in
 from symbolic_bath.proof.evaluation.space import Space
-from symbolic_bath.proof.evaluation.spectral import stays_finite, tabulated
-from symbolic_bath.proof.evaluation.vectors import Map, State, Vector, combination, may_coincide
+from symbolic_bath.proof.evaluation.spectral import operator_exponential, stays_finite, tabulated
+from symbolic_bath.proof.evaluation.vectors import (
+    Map,
+    State,
+    Vector,
+    by_columns,
+    combination,
+    may_coincide,
+)
 
 TIME = sp.Dummy("s", real=True, dummy_index=0)
 _HERMITIAN_AT = (Fraction(3, 7), Fraction(9, 11))
@@ -68,7 +75,7 @@ class Evolution:
         adjoint: bool,
         space: Space,
         compiled: Compiler,
-        exponential: Callable[[Map], Map],
+        on_cut: Callable[[], None],
     ) -> None:
         self._hamiltonian = hamiltonian_of(propagator)
         self._scope, self._adjoint, self._space = scope, adjoint, space
@@ -77,22 +84,24 @@ class Evolution:
         if not balls.is_real(self._time):
             raise NoValue("the time is not real")
         self._phase = balls.imaginary_unit(scope.bits) * (1 if adjoint else -1)
-        self._checked: set[State] = set()
+        self._is_hermitian = False
         separated = _separated(self._hamiltonian)
         self._terms = {f: scope.remembered(x, self._term) for f, x in (separated or {}).items()}
-        self._exponential = exponential(self._integrated)
+        self._stepped = by_columns(self._stepped_from, scope.budget)
+        self._exponential = operator_exponential(self._integrated, space, scope.resolution, on_cut)
 
     def _term(self, expr: sp.Expr, scope: Scope) -> Map:
         return tabulated(self._compiled(expr, scope, False), scope.budget)
 
-    def __call__(self, vector: Vector) -> Vector:
+    def __call__(self, vector: Vector, reach: int) -> Vector:
         if self._time == 0 or not vector:
             return vector
-        if not self._checked:
+        if not self._is_hermitian:
             self._require_hermitian(next(iter(vector)))
+            self._is_hermitian = True
         if self._terms:
             try:
-                return self._exponential(vector)
+                return self._exponential(vector, reach)
             except _TermsDoNotCommute:
                 self._terms = {}
         return self._stepped(vector)
@@ -114,7 +123,6 @@ class Evolution:
         for x, y in combinations(self._terms.values(), 2):
             if not may_coincide(x(y(vector)), y(x(vector))):
                 raise _TermsDoNotCommute
-        self._checked.update(vector)
         images = ((self._area(f) * self._phase, term(vector)) for f, term in self._terms.items())
         return combination(images, self._scope.budget)
 
@@ -123,16 +131,16 @@ class Evolution:
             return self._time
         return value(_integral(f), self._scope.bind(TIME, self._time))
 
-    def _stepped(self, vector: Vector) -> Vector:
+    def _stepped_from(self, start: State) -> Vector:
         space, scope = self._space, self._scope
-        if not all(stays_finite(self._at(_HERMITIAN_AT[0]), state, space) for state in vector):
+        if not stays_finite(self._at(_HERMITIAN_AT[0]), start, space):
             raise NoValue("its Hamiltonian does not commute with itself and mixes too many states")
 
         def slope(fraction: Fraction, state: Vector) -> Vector:
             hamiltonian = self._at(1 - fraction if self._adjoint else fraction)
             return combination([(self._phase * self._time, hamiltonian(state))], scope.budget)
 
-        return flow(slope, vector, scope.resolution.tolerance, scope.budget, space.log_length)
+        return flow(slope, {start: 1}, scope.resolution.tolerance, scope.budget, space.log_length)
 
 
 class _TermsDoNotCommute(Exception):

@@ -17,6 +17,8 @@ from symbolic_bath.proof.evaluation.scalars import index_runs, landmark, peeled,
 from symbolic_bath.proof.evaluation.scope import Scope, is_scalar, symbols_in
 from symbolic_bath.proof.evaluation.space import Site
 
+_MAX_WITNESSES = 24
+
 
 @lru_cache(maxsize=4096)
 def modes_in(expr: sp.Basic) -> frozenset[Mode]:
@@ -109,3 +111,28 @@ def _climb_through_range(expr: sp.Sum | sp.Product, scope: Scope) -> tuple[int, 
     parts = [scope.bind(index, k).remembered(body, _climb) for k in values] or [(0, 0)]
     combine = max if isinstance(expr, sp.Sum) else sum
     return combine(up for up, _ in parts), combine(down for _, down in parts)
+
+
+def witnesses(expr: sp.Basic, scope: Scope) -> Iterator[dict[Site, int]]:
+    """For each of the longest words of ladder operators, the lowest levels that survive it."""
+    for word in _longest_words(expr):
+        needed: dict[Site, int] = {}
+        if symbols_in(word) <= scope.bindings.keys():
+            for ladder, exponent in (factor.as_base_exp() for factor in word.args):
+                site, steps = site_of(ladder.mode, scope), _count(exponent, scope)
+                shift = -steps if isinstance(ladder, Raise) else steps
+                needed[site] = max(0, needed.get(site, 0) + shift)
+            yield needed
+
+
+@lru_cache(maxsize=64)
+def _longest_words(expr: sp.Basic) -> list[sp.Tuple]:
+    def ladders(part: sp.Expr) -> list[sp.Expr]:
+        return [x for x in part.args if isinstance(x.args[0] if x.is_Pow else x, Ladder)]
+
+    parts = sp.preorder_traversal(expr)
+    words = dict.fromkeys(sp.Tuple(*ladders(x)) for x in parts if x.is_Mul)
+    words |= dict.fromkeys(
+        sp.Tuple(x) for x in sp.ordered(expr.atoms(sp.Pow)) if isinstance(x.base, Ladder)
+    )
+    return sorted(words, key=len, reverse=True)[:_MAX_WITNESSES]

@@ -1,8 +1,7 @@
 """The values that the search tries for the symbols, from the simplest on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import count
 from random import Random
 from typing import NamedTuple
 
@@ -27,12 +26,13 @@ _REALS = [
 _COMPLEX = [_I, _I / 2, 1 + _I, _Q(1, 3) + _I / 4, _Q(-1, 2) + _I / 3, -_I, -1 - 2 * _I, 1 + 4 * _I]
 _IRRATIONAL = [sp.sqrt(2), -sp.sqrt(2), sp.pi, -sp.pi, _Q(1, 10) + _I / 10]
 
-_FAST_STYLES = ("gentle", "tiny", "lowest")
+_FAST_STYLES = ("gentle", "tiny", "lowest", "least")
 _INTEGER_RANGES = {
     "generic": (1, 4),
     "gentle": (1, 2),
     "tiny": (0, 2),
     "lowest": (0, 1),
+    "least": (0, 1),
     "cold": (1, 2),
 }
 _MODULUS_RANGES = {
@@ -40,6 +40,7 @@ _MODULUS_RANGES = {
     "gentle": (0.09, 0.45),
     "tiny": (0.01, 0.15),
     "lowest": (0.04, 0.3),
+    "least": (0.01, 0.06),
     "cold": (1.4, 2.1),
 }
 
@@ -69,20 +70,18 @@ class Proposals:
         triples = zip(self.symbols, self.candidates, point.positions, strict=True)
         return {symbol: candidates[k] for symbol, candidates, k in triples}
 
-    def points(self, styles: Sequence[str]) -> Iterator[Point]:
-        """Points in each of the styles of `_styled` in turn."""
-        for number in count():
-            style = styles[number % len(styles)]
-            positions: list[int] = []
-            for symbol, candidates in zip(self.symbols, self.candidates, strict=True):
-                is_cold = symbol in self._coldness and style in _FAST_STYLES
-                options = _styled(candidates, "cold" if is_cold else style)
-                # Equal values hide slips that swap two symbols, so mostly avoid them.
-                taken = [other[k] for other, k in zip(self.candidates, positions, strict=False)]
-                unused = [k for k in options if candidates[k] not in taken]
-                distinct = style in ("generic", "gentle") and number % 2 == 0
-                positions.append(self._draw.choice(distinct and unused or options))
-            yield Point(tuple(positions), number)
+    def point(self, style: str, number: int) -> Point:
+        """The next point in one of the styles of `_styled`."""
+        positions: list[int] = []
+        for symbol, candidates in zip(self.symbols, self.candidates, strict=True):
+            is_cold = symbol in self._coldness and style in _FAST_STYLES
+            options = _styled(candidates, "cold" if is_cold else style)
+            # Equal values hide slips that swap two symbols, so mostly avoid them.
+            taken = [other[k] for other, k in zip(self.candidates, positions, strict=False)]
+            unused = [k for k in options if candidates[k] not in taken]
+            distinct = style in ("generic", "gentle") and number % 2 == 0
+            positions.append(self._draw.choice(distinct and unused or options))
+        return Point(tuple(positions), number)
 
     def redrawn(self, point: Point, symbols: frozenset[sp.Symbol]) -> Point:
         """`point` with a new value for one of `symbols`, or of all if none of these is free."""
@@ -91,7 +90,10 @@ class Proposals:
         if places:
             place = self._draw.choice(places)
             size = len(self.candidates[place])
-            positions[place] = min(self._draw.randrange(size), self._draw.randrange(size))
+            near = self._draw.randrange(min(size, 4))
+            anywhere = min(self._draw.randrange(size), self._draw.randrange(size))
+            is_count = self.symbols[place].is_integer and self._draw.random() < 0.7
+            positions[place] = near if is_count else anywhere
         return point._replace(positions=tuple(positions))
 
 

@@ -14,12 +14,14 @@ from symbolic_bath.proof.evaluation.balls import (
     is_real,
     log_error,
     log_size,
+    real_part,
     uncertainty,
 )
 from symbolic_bath.proof.evaluation.resources import NoValue, TooCostly
 
 _EXTRA_BITS = 24
 _STEADY_BITS = 8
+_UNDERFLOW_BITS = 30
 _MAX_MAGNITUDE = 2**40
 _MPMATH_FAILURES = (
     ArithmeticError,
@@ -65,6 +67,8 @@ def exponential(x: Number, bits: int) -> Number:
     if x == 0:
         return 1
     x = as_ball(x, bits)
+    if x.re < -4 * x.radius and log_size(real_part(x)) > _UNDERFLOW_BITS + 1:
+        return uncertainty(-(2**_UNDERFLOW_BITS), x.is_real)
     if log_size(x) > 40 or log_error(x) > -_STEADY_BITS:
         raise TooCostly("it holds a number that is too large")
     mp = context(bits)

@@ -48,7 +48,8 @@ def sample_function(function: type, arity: int, variant: int) -> sp.Lambda:
 
 def low_states(sizes: list[int | None], variant: int) -> list[tuple[int, ...]]:
     """The states on which a sample lives: a few levels of each boson, and all of other modes."""
-    levels = 2 if sizes.count(None) > 1 else 3 + (variant % 4 == 3)
+    by_variant = {1: (3, 3, 3, 4, 3, 7), 2: (2, 2, 2, 2, 2, 3)}.get(sizes.count(None), (2,))
+    levels = by_variant[variant % len(by_variant)]
     return list(product(*(range(size or levels) for size in sizes)))
 
 

@@ -257,7 +257,7 @@ def landmark(expr: sp.Basic, varies: Callable[[sp.Basic], bool], scope: Scope) -
     Up to there a term may still vanish, jump or have a pole, as δ(k, 100) and 1/(k − 100) do.
     """
 
-    def search(part: sp.Basic, compared: bool) -> int:
+    def search(part: sp.Basic, compared: bool, hidden: bool = False) -> int:
         if not varies(part):
             return _height(part, scope) if compared else 0
         if isinstance(part, sp.Sum | sp.Product | sp.Integral):
@@ -266,11 +266,13 @@ def landmark(expr: sp.Basic, varies: Callable[[sp.Basic], bool], scope: Scope) -
         if part.is_Pow or isinstance(part, sp.exp):
             base, exponent = part.args if part.is_Pow else (sp.E, part.args[0])
             linear = not any(p.is_Pow and varies(p) for p in sp.preorder_traversal(exponent))
-            inside = varies(base) and (compared or is_scalar(base))
+            # A term that grows like 60ᵏ/k! peaks late, and may hide behind another until then.
+            inside = compared or is_scalar(base) if varies(base) else hidden and base is not sp.E
             return max(search(base, inside), search(exponent, not linear))
         # The arguments of functions and conditions are compared, and so are labels.
         passes = part.is_Add or part.is_Mul or isinstance(part, Node | sp.conjugate)
-        return max((search(x, compared or not passes) for x in part.args), default=0)
+        hidden = hidden or part.is_Add and part.has(sp.factorial, sp.gamma)
+        return max((search(x, compared or not passes, hidden) for x in part.args), default=0)
 
     return search(expr, False)
 

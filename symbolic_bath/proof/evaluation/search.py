@@ -1,11 +1,8 @@
 """Trying points, confirming a difference at a finer resolution, and making it smaller."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
 from math import prod
 from typing import NamedTuple, TypeVar
-
-import sympy as sp
 
 from symbolic_bath.algebra.compounds import Exp, Propagator
 from symbolic_bath.algebra.modes import BOSON
@@ -31,6 +28,8 @@ _SUSPECT_BITS, _CONFIRMED_BITS, _STABLE_BITS = 2, 10, 4
 # The sides count as agreeing only if they are known to so many bits.
 _AGREED_BITS = 10
 _REPAIRS = 40
+_STYLES = ("generic", "plain", "generic", "wide", "gentle", "wide", "plain", "wide")
+_HEAVY_STYLES = ("gentle", "lowest", "tiny", "lowest", "gentle", "plain", "generic", "wide")
 # After so many points of agreement, a search stops at a fifth of its operations.
 _CONVINCING_POINTS = 16
 
@@ -68,10 +67,11 @@ class Hunt:
         self._proposals = Proposals(claim.symbols, claim.sides, claim.facts)
         self._left = effort.operations
         self._seen: set[Point] = set()
-        both = sp.Tuple(*claim.sides)
+        both = claim.both
         bosonic = any(mode.species == BOSON for mode in modes_in(both))
         self._is_heavy = bosonic and both.has(Exp, Propagator, CoherentKet, Trace, PartialTrace)
         self._sources = min(effort.sources, 3) if self._is_heavy else effort.sources
+        self._was_too_costly = False
         self.agreed = 0
         self.obstacle = ""
 
@@ -79,8 +79,10 @@ class Hunt:
         """The simplest confirmed difference that the effort allows to find."""
         agreeing: list[Point] = []
         for point in self._points():
+            before = self._left
             if finding := self._attempt(point, 0, agreeing):
-                return self._simplified(finding)
+                affordable = before - self._left < self._effort.operations // 12 + 30_000
+                return self._simplified(finding) if affordable else finding
             self.agreed = len(agreeing)
         # A difference below the first resolution, as in π(1 + 10⁻⁶⁰) = π, shows at a finer one.
         self._left = min(self._left, self._effort.per_point // 3)
@@ -94,12 +96,13 @@ class Hunt:
         return self._left <= 0 or self.agreed >= _CONVINCING_POINTS and spent > self._left / 4
 
     def _points(self) -> Iterator[Point]:
-        styles = ["generic", "plain", "generic", "wide", "gentle", "wide", "plain", "wide"]
-        if self._is_heavy:
-            styles = ["gentle", "lowest", "tiny", "lowest", "gentle", "plain", "generic", "wide"]
+        styles = _HEAVY_STYLES if self._is_heavy else _STYLES
         variants = 6 if self._claim.has_samples else 4 if self._claim.facts else 1
         possible = variants * prod(map(len, self._proposals.candidates))
-        for point in islice(self._proposals.points(styles), 3 * self._effort.points):
+        for number in range(3 * self._effort.points):
+            cheaper = self._was_too_costly and not self.agreed
+            style = ("least", "tiny")[number % 3 == 0] if cheaper else styles[number % len(styles)]
+            point = self._proposals.point(style, number)
             if self._has_tried_enough() or len(self._seen) >= min(possible, self._effort.points):
                 return
             admissible = self._repaired(point._replace(variant=point.variant % variants))
@@ -143,6 +146,7 @@ class Hunt:
         except Unreadable:
             raise
         except NoValue as failure:
+            self._was_too_costly |= isinstance(failure, TooCostly)
             if not self.obstacle or not isinstance(failure, TooCostly | Violated):
                 self.obstacle = str(failure)
             return None

@@ -46,9 +46,9 @@ def stays_finite(operator: Map, state: State, space: Space) -> bool:
 
 
 def operator_exponential(
-    exponent: Map, space: Space, resolution: Resolution, least: int, on_cut: Callable[[], None]
-) -> Map:
-    """e^X by its series. An infinite image is followed for at least `least` terms."""
+    exponent: Map, space: Space, resolution: Resolution, on_cut: Callable[[], None]
+) -> Callable[[Vector, int], Vector]:
+    """e^X by its series, for a vector and the reach to which an infinite image is followed."""
     budget, bits = space.budget, resolution.bits
     exponent = tabulated(exponent, budget)
 
@@ -56,7 +56,8 @@ def operator_exponential(
         for k in count(1):
             yield vector
             image = exponent(vector)
-            add_to(image, vector, -shift) if shift else None
+            if shift:
+                add_to(image, vector, -shift)
             vector = combination([(balls.as_ball(Fraction(1, k), bits), image)], budget)
             if not vector:
                 return
@@ -78,13 +79,13 @@ def operator_exponential(
     in_sectors = by_columns(column, budget)
     finite: dict[State, bool] = {}
 
-    def apply(vector: Vector) -> Vector:
+    def apply(vector: Vector, reach: int) -> Vector:
         for state in vector:
             if state not in finite:
                 finite[state] = stays_finite(exponent, state, space)
             if not finite[state]:
                 on_cut()
-                series = terms(vector, 0)
+                series, least = terms(vector, 0), reach + resolution.margin
                 return series_sum(series, least, resolution.tolerance, budget, space.log_length)[0]
         return in_sectors(vector)
 
