@@ -24,6 +24,7 @@ from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Axiom, Proof
 
 Rule = Definition | Lemma
+SUBSTITUTION = "substitution"
 
 
 class Context:
@@ -86,37 +87,39 @@ class Context:
 
         A `theorem` is a proof made elsewhere. The search for a counterexample still runs.
         """
-        assumptions = self._assumptions(facts)
         for side in (lhs, rhs):
             check_dependences_shown(side, self.definitions)
             self._claimed.update(sp.preorder_traversal(side))
         sides = self.unfolded(lhs), self.unfolded(rhs)
-        views = [(sp.S.Zero, theorem)] if theorem else self._views(lhs - rhs, rules, assumptions)
-        verdict = decide(*sides, assumptions, timeout, views)
+        claim, proof = (sp.S.Zero, theorem) if theorem else self.rewritten(lhs - rhs, rules, facts)
+        proof = Proof.by(SUBSTITUTION) + proof if rules else proof
+        # First with names kept as arbitrary objects, then without.
+        with_names = unfolded(claim, self._unconfirmed)
+        views = dict.fromkeys(
+            [with_names, self.unfolded(claim)] if rules or with_names == 0 else []
+        )
+        verdict = decide(*sides, self._assumptions(facts), timeout, [(x, proof) for x in views])
         defaults = describe_domains(list(default_domains(sides).values()))
         return replace(verdict, conditions=(*verdict.conditions, *defaults))
 
-    def _views(
-        self, claim: sp.Expr, rules: Sequence[Rule], assumptions: Assumptions
-    ) -> list[Reformulation]:
-        """The claim after the rules, first with names kept as arbitrary objects, then without."""
-        proof = Proof()
+    def rewritten(
+        self, expr: sp.Expr, rules: Sequence[Rule], facts: Sequence[Boolean] = ()
+    ) -> Reformulation:
+        """`expr` after each rule in turn, with what that rests on."""
+        assumptions, proof = self._assumptions(facts), Proof()
         for rule in rules:
             if isinstance(rule, Definition):
-                claim = unfolded(claim, [rule])
+                expr = unfolded(expr, [rule])
                 continue
             rewriter = Rewriter(rule)
-            rewritten = rewriter.rewrite(claim, assumptions)
-            if rewritten == claim and (general := rule.between_operators()):
+            result = rewriter.rewrite(expr, assumptions)
+            if result == expr and (general := rule.between_operators()):
                 rewriter = Rewriter(general)
-                rewritten = rewriter.rewrite(claim, assumptions)
+                result = rewriter.rewrite(expr, assumptions)
                 proof += Proof.by("equal matrix elements", Axiom.FOCK_BASIS)
-            claim = rewritten
-            proof += rewriter.proof
-        check_dependences_shown(claim, self.definitions)
-        with_names = unfolded(claim, self._unconfirmed)
-        views = [with_names, self.unfolded(claim)] if rules or with_names == 0 else []
-        return [(view, proof) for view in dict.fromkeys(views)]
+            expr, proof = result, proof + rewriter.proof
+        check_dependences_shown(expr, self.definitions)
+        return expr, proof
 
     def lemma(
         self,

@@ -112,6 +112,11 @@ class Derivation:
         """Display lhs ≠ rhs with a computed counterexample, or raise `StepError`."""
         return self._check(label, (lhs, rhs), (), _several(assume), {"refuted"})
 
+    def rewrite(self, expr: object, using: Step | Sequence[Step]) -> sp.Expr:
+        """`expr` after the replacements that `step` would make. Nothing is displayed."""
+        rules = [self._rule(step) for step in _several(using)]
+        return self._context.rewritten(adopt(expr), rules)[0]
+
     def export(
         self, name: str, *, args: Iterable[sp.Symbol], expr: object, function: str | None = None
     ) -> None:

@@ -9,9 +9,12 @@ from sympy.logic.boolalg import Boolean
 from symbolic_bath.errors import SymbolicBathError
 from symbolic_bath.printing.blocks import Display, Inline, Math, Reference
 from symbolic_bath.printing.markdown import markdown_block
+from symbolic_bath.proof.context import SUBSTITUTION
 from symbolic_bath.proof.verdict import Verdict
 
 DEFINITION = "definition"
+# Nearly every proof ends with these, so a note names them only if there is nothing else.
+_ROUTINE = ("exact arithmetic", "comparing term by term", "writing out the terms", "case analysis")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,9 +85,14 @@ def note_of(
         return ("Counterexample:", str(last.counterexample), ".")
     if step.verdict == "undecided":
         return ("NOT PROVED:", next(link.reason for link in step.links if not link), ".")
-    note: list[Inline] = ["Proved by", step.method]
-    if cited:
-        note += [", using", *_listed(cited)]
+    methods = [method for method in step.method.split(", ") if method != SUBSTITUTION]
+    telling = [method for method in methods if method not in _ROUTINE] or methods[:1]
+    note: list[Inline] = ["Proved"]
+    # A prover may have succeeded without the cited steps.
+    if cited and SUBSTITUTION in step.method:
+        note += ["from", *_listed(cited)]
+    if telling:
+        note += ["by", *_listed(telling)]
     if step.conditions:
         shown = (x if isinstance(x, str) else math(x) for x in step.conditions)
         note += [". Conditions:", *_listed(shown, ";")]

@@ -2,6 +2,8 @@ import pytest
 import sympy as sp
 
 import symbolic_bath as sb
+from symbolic_bath.proof.derivation import add_consequence
+from symbolic_bath.scalars.evidence import Proof
 
 a, b = sb.boson("a"), sb.boson("b")
 ad = sb.dagger(a)
@@ -35,14 +37,13 @@ def test_a_lemma_is_used_at_other_values_and_cited(d):
     d.define("f", f(n), sp.Sum(k, (k, 0, n)))
     closed = d.step("closed", f(n), n * (n + 1) / 2)
     d.step("next", f(n + 1) - f(n), n + 1, using=closed)
-    assert r"using~\eqref{test:closed}" in d.latex().replace("\n", " ").replace(" \\eq", "~\\eq")
+    assert r"from~\eqref{test:closed}" in d.latex().replace("\n", " ").replace(" \\eq", "~\\eq")
 
 
 def test_a_lemma_is_not_used_outside_its_assumptions(d):
     d.define("f", f(x), sp.Abs(x))
     positive = d.step("positive", f(x), x, assume=x > 0)
-    context_view = d._context._views(f(y) - y, [d._rule(positive)], d._context._assumptions([]))
-    assert all(view != 0 for view, _ in context_view)
+    assert d.rewrite(f(y), using=positive).subs(y, -1) == f(-1)
     with pytest.raises(sb.StepError, match="refuted"):
         d.step("everywhere", f(y), y, using=positive)
 
@@ -94,3 +95,34 @@ def test_prose_mixes_text_mathematics_and_references(d):
     d.text("100% of", ad, "obeys", step, ".")
     assert r"100\% of $\hat{a}^{\dagger}$ obeys~\eqref{test:ccr}." in d.latex()
     assert r"100% of $\hat{a}^{\dagger}$ obeys (1)." in d._repr_markdown_()
+
+
+def general_element(x, row=n, column=k):
+    return sb.element(sb.ket(a, row), x, sb.ket(a, column))
+
+
+def test_an_equation_for_all_elements_is_an_equation_of_operators(d):
+    every = d.step("every", general_element(a * ad), general_element(ad * a + 1))
+    assert d.rewrite(a * ad, using=every) == ad * a + 1
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "facts"),
+    [(n, n, []), (0, k, []), (n, k, [n < k]), (sp.Symbol("n", integer=True, positive=True), k, [])],
+)
+def test_an_equation_for_some_elements_is_not(d, row, column, facts):
+    sides = (general_element(x, row, column) for x in (a * ad, ad * a + 1))
+    some = d.step("some", *sides, assume=facts)
+    assert d.rewrite(a * ad, using=some) == a * ad
+
+
+def test_a_theorem_with_a_counterexample_is_not_believed(d):
+    with pytest.raises(sb.StepError, match="refuted"):
+        add_consequence(d, "wrong", (a * ad, ad * a), Proof.by("a faulty theorem"))
+
+
+def test_each_meaning_is_declared_once_before_its_first_display(d):
+    d.step("first", a * ad**n, ad**n * a + n * ad ** (n - 1), assume=n >= 1)
+    d.step("second", sb.commutator(a, b), 0)
+    comments = [line.partition(": ")[2] for line in d.latex().splitlines()[1:] if line[:1] == "%"]
+    assert comments == ["begin", "boson a", "natural n", r"given n \ge 1", "boson b", "end"]
