@@ -77,6 +77,9 @@ class Tree:
     def with_children(self, *children: "Tree") -> "Tree":
         return replace(self, children=children)
 
+    def without(self, *marks: str) -> "Tree":
+        return replace(self, marks=tuple(mark for mark in self.marks if mark not in marks))
+
     def walk(self) -> Iterator["Tree"]:
         """This node and all below it, in the order of writing."""
         pending = [self]
@@ -93,6 +96,8 @@ class Tree:
 
 
 EMPTY = Tree("empty")
+# The text of a group that stands in the place of a defined name.
+DEFINED = "defined"
 
 
 def name(letter: str, at: Token, *marks: str) -> Tree:
@@ -123,7 +128,7 @@ def entries(script: Tree) -> list[Tree]:
         return list(script.children)
     pieces = factors(script)
     is_run = all(piece.kind in ("name", "label", "number") for piece in pieces)
-    is_multiple = len(pieces) == 2 and pieces[0].kind == "number" and pieces[1].text in "ijklmn"
+    is_multiple = len(pieces) == 2 and pieces[0].text == "2" and pieces[1].text in list("ijklmn")
     return pieces if is_run and not is_multiple else [script]
 
 
@@ -139,6 +144,18 @@ def with_core(tree: Tree, new: Tree) -> Tree:
     if core(tree) is tree:
         return new
     return tree.with_children(with_core(tree.children[0], new), *tree.children[1:])
+
+
+def bare(tree: Tree) -> Tree:
+    """What stands inside brackets that only group."""
+    while tree.kind == "group" and tree.text in ("{}", "()") and len(tree.children) == 1:
+        tree = tree.children[0]
+    return tree
+
+
+def is_round(tree: Tree) -> bool:
+    """Whether this is a group in round brackets."""
+    return tree.kind == "group" and tree.text == "()"
 
 
 def is_plain(tree: Tree) -> bool:

@@ -1,0 +1,75 @@
+"""`symbolic-bath verify`: prove or refute an identity typed in LaTeX."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from symbolic_bath.errors import InputError
+from symbolic_bath.reading.keywords import CONVENTIONS, ROLES
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("latex", metavar="LATEX", help="the identity, or - for standard input")
+    parser.add_argument(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="LATEX",
+        help=r"a condition such as 'n \ge 1', or a definition",
+    )
+    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=10.0,
+        metavar="SECONDS",
+        help="end as undecided after this time (default: 10)",
+    )
+    parser.add_argument(
+        "--preamble", type=Path, metavar="FILE", help="a LaTeX file with your macros and packages"
+    )
+    parser.add_argument(
+        "--convention",
+        action="append",
+        default=[],
+        metavar="NAME=CHOICE",
+        help="; ".join(f"{name}={'|'.join(choices)}" for name, choices in CONVENTIONS.items()),
+    )
+    parser.add_argument(
+        "--second-reader",
+        action="store_true",
+        help="have latex2sympy2 read the scalar sides too, and report any disagreement",
+    )
+    names = parser.add_argument_group("declarations", "Each takes names, parted by commas.")
+    for role, meaning in ROLES.items():
+        names.add_argument(f"--{role}", action="append", default=[], metavar="NAMES", help=meaning)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from symbolic_bath.proof.verdict import EXIT_STATUS
+    from symbolic_bath.reading.verify import verify
+
+    text = _standard_input() if arguments.latex == "-" else arguments.latex
+    keywords = {role: getattr(arguments, role) for role in ROLES}
+    keywords["convention"] = dict(choice.partition("=")[::2] for choice in arguments.convention)
+    keywords["macros"] = _preamble(arguments.preamble) if arguments.preamble else ""
+    verdict = verify(text, assume=arguments.assume, timeout=arguments.timeout, **keywords)
+    report = verdict.as_json()
+    print(json.dumps(report, indent=2) if arguments.json else verdict)
+    return EXIT_STATUS[verdict.status]
+
+
+def _standard_input() -> str:
+    try:
+        return sys.stdin.read()
+    except UnicodeDecodeError:
+        raise InputError("standard input is not text") from None
+
+
+def _preamble(path: Path) -> str:
+    try:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return text.partition(r"\begin{document}")[0]

@@ -1,0 +1,284 @@
+"""Sums, products, integrals and derivatives: what binds or varies a variable."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import sympy as sp
+
+from symbolic_bath.algebra.modes import Mode
+from symbolic_bath.algebra.operators import Pauli
+from symbolic_bath.algebra.states import CoherentKet, FockKet
+from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.reading.faults import BeyondError
+from symbolic_bath.reading.labels import is_component, main_names
+from symbolic_bath.reading.notations import is_differential
+from symbolic_bath.reading.survey import summation_indices
+from symbolic_bath.reading.symbols import LEVI_CIVITA, NATURAL
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, entries, factors, key, parts
+
+if TYPE_CHECKING:
+    from symbolic_bath.reading.interpreter import Interpreter
+
+_STRICT = {"<": 1, r"\le": 0}
+
+
+class _Range(NamedTuple):
+    """An index with its ends as trees, each moved inward by a number. An end may be empty."""
+
+    index: Tree
+    lower: Tree = EMPTY
+    upper: Tree = EMPTY
+    above: int = 0
+    below: int = 0
+
+
+def big(reader: Interpreter, tree: Tree) -> sp.Expr:
+    """A sum, a product or an integral."""
+    if tree.text == "int":
+        return _integral(reader, tree)
+    if tree.text not in ("sum", "prod"):
+        raise BeyondError(f"{tree.at.text} is not read", tree.at)
+    ranges = _ranges(tree)
+    body, after = tree.children[2], EMPTY
+    if tree.text == "prod":
+        body, after = _reach(reader, body, {key(one.index) for one in ranges})
+    binder = sp.Sum if tree.text == "sum" else sp.Product
+    value = _bound(reader, binder, ranges, lambda: reader.expr(body))
+    return value * reader.expr(after) if after else value
+
+
+def _reach(reader: Interpreter, body: Tree, indices: set[str]) -> tuple[Tree, Tree]:
+    """The factors under a product sign, and those after it, which lack its index."""
+    items = factors(body)
+    inside = [not indices.isdisjoint(_letters(item)) and item.kind != "big" for item in items]
+    if True not in inside or inside[-1]:
+        return body, EMPTY
+    end = len(items) - inside[::-1].index(True)
+    last, following = items[end - 1], items[end]
+    if following.kind == "big" and not indices.isdisjoint(
+        _letters(following) - {key(x) for x in summation_indices(following.sub)}
+    ):
+        return body, EMPTY
+    is_closed = following.kind in ("big", "ket") or core(last).kind == "group"
+    usual = "factor" if is_closed and following.kind != "mark" else "term"
+    if following.kind == "mark" or reader.convention("reach", usual) == "term":
+        return body, EMPTY
+    return combined("product", items[:end]), combined("product", items[end:])
+
+
+def note_stray_indices(reader: Interpreter, terms: Sequence[Tree]) -> None:
+    """In Σₖ xₖ + yₖ the sum ends before yₖ, though the author may not have meant it to."""
+    summed: set[str] = set()
+    for term in terms if reader.survey.summed else ():
+        sums = [part for part in term.walk() if part.kind == "big"]
+        own = {key(index) for part in sums for index in summation_indices(part.sub)}
+        for index in sorted(summed & _letters(term) - own - {"i"} - reader.bindings.keys()):
+            reader.vague(index, f"the sum over {index} ends with its term", "add brackets")
+        summed |= own
+
+
+def _letters(tree: Tree) -> set[str]:
+    return {key(part) for part in tree.walk() if part.kind == "name"}
+
+
+def _ranges(tree: Tree) -> list[_Range]:
+    lower, upper, _ = tree.children
+    indices = summation_indices(lower)
+    *names, last = parts("list", lower) or (EMPTY,)
+    if axes := _over_axes(lower):
+        return axes
+    if indices and all(part.kind == "name" for entry in (*names, last) for part in factors(entry)):
+        if not upper:
+            return [_Range(index) for index in indices]
+    elif last.kind == "relation" and all(entry.kind == "name" for entry in names):
+        signs, sides = last.text.split(), last.children
+        if signs in (["="], [r"\ge"], [">"]) and indices and sides[0].kind != "number":
+            is_pair = signs != ["="] and sides[1].kind == "name" and not upper
+            if not is_pair or signs == [r"\ge"]:
+                end = upper or (EMPTY if signs == ["="] else Tree("infinity", "", (), tree.at))
+                return [_Range(x, sides[1], end, int(signs == [">"])) for x in indices]
+        if len(signs) > 1 and set(signs) <= _STRICT.keys() and not upper and not names:
+            if list(sides[1:-1]) == indices:
+                shifts = [_STRICT[sign] for sign in signs]
+                steps = zip(indices, sides, shifts, strict=False)
+                return [_Range(x, start, sides[-1], up, shifts[-1]) for x, start, up in steps]
+    elif all(entry.kind == "relation" and entry.text == "=" for entry in (*names, last)) and upper:
+        if [entry.sub for entry in (*names, last)] == indices:
+            return [_Range(entry.sub, entry.sup, upper) for entry in (*names, last)]
+    raise BeyondError("cannot tell the range of this sum or product", tree.at)
+
+
+def _over_axes(lower: Tree) -> list[_Range]:
+    """The range of `j = x, y, z`, `j = 1, 2, 3` or `j ∈ {x, y, z}`."""
+    first, *others = parts("list", lower) or (EMPTY,)
+    if first.kind != "relation" or first.text not in ("=", r"\in") or first.sub.kind != "name":
+        return []
+    values = first.sup.children if first.text == r"\in" else (first.sup, *others)
+    texts = [{"x": "1", "y": "2", "z": "3"}.get(value.text, value.text) for value in values]
+    if len(texts) < 2 or not all(text.isdigit() for text in texts):
+        return []
+    if texts != [str(int(texts[0]) + step) for step in range(len(texts))]:
+        return []
+    return [_Range(first.sub, *(Tree("number", texts[end], (), lower.at) for end in (0, -1)))]
+
+
+def _bound(
+    reader: Interpreter, binder: type, ranges: Sequence[_Range], body: Callable[[], sp.Expr]
+) -> sp.Expr:
+    if not ranges:
+        return body()
+    own, *inner = ranges
+    lower = reader.index(own.lower) + own.above if own.lower else None
+    upper = reader.index(own.upper) - own.below if own.upper else None
+    is_natural = lower is None or lower.is_nonnegative
+    index = sp.Symbol(key(own.index), **(NATURAL if is_natural else {"integer": True}))
+    if any(end is not None and index.name in map(str, end.free_symbols) for end in (lower, upper)):
+        raise BeyondError(f"the limits of this sum depend on its own index {index}", own.index.at)
+    with reader.binding({key(own.index): index}):
+        term = _bound(reader, binder, inner, body)
+    if lower is None or upper is None:
+        start, upper = _usual_range(reader, own.index, index, term)
+        lower = start if lower is None else lower
+    if any(end.is_integer is False and end.is_finite for end in (lower, upper)):
+        raise BeyondError("the limits of a sum must be integers", own.index.at)
+    return binder(term, (index, lower, upper))
+
+
+def _usual_range(
+    reader: Interpreter, name: Tree, index: sp.Symbol, term: sp.Expr
+) -> tuple[sp.Expr, sp.Expr]:
+    """All the values that an index can take, going by where it stands."""
+
+    def holding(*kinds: type) -> list[sp.Basic]:
+        return [part for part in term.atoms(*kinds) if index in part.free_symbols]
+
+    coefficients = [x for x in holding(sp.Function) if type(x).__name__.endswith("_")]
+    modes, axes = holding(Mode), [x for x in holding(Pauli) if x.axis == index]
+    counted = holding(FockKet, sp.factorial, sp.binomial)
+    if reader.symbols.is_spin_index(name):
+        ends, is_sure = (1, 2), True
+    elif axes or holding(sp.LeviCivita):
+        ends, is_sure = (1, 3), True
+    elif modes or coefficients and not counted:
+        ends = 1, reader.mode_count
+        is_sure = all(x == index or not x.has(index) for mode in modes for x in mode.index)
+        is_sure = is_sure and bool(modes) and not holding(sp.KroneckerDelta, sp.exp)
+    else:
+        ends, is_sure = (0, sp.oo), bool(counted)
+    reader.assume_range(str(index), f"a sum over {index} runs from {ends[0]} to {ends[1]}", is_sure)
+    return sp.S(ends[0]), sp.S(ends[1])
+
+
+def with_repeated_summed(
+    reader: Interpreter, items: Sequence[Tree], product: Callable[[], sp.Expr]
+) -> sp.Expr:
+    """A product, summed over the axes that it repeats, as in εⱼₖₗσₗ."""
+    if not reader.survey.family("epsilon") and not reader.survey.family("varepsilon"):
+        if not reader.quanta.has_axes:
+            return product()
+    of_epsilon: dict[str, Tree] = {}
+    axes: dict[str, Tree] = {}
+    scripted: Counter[str] = Counter()
+    for item in items:
+        names = main_names(item)
+        scripted.update(
+            {x for name in names for x in _letters(name.sub) | _letters(name.sup) - {"i"}}
+        )
+        name = core(item)
+        if name.kind == "name" and name.text in LEVI_CIVITA and len(entries(name.sub)) == 3:
+            of_epsilon |= {key(x): x for x in entries(name.sub) if x.kind == "name"}
+        elif name.kind == "name" and (letter := reader.quanta.axis_letter(name)):
+            axes[key(letter)] = letter
+
+    def repeated(letters: dict[str, Tree]) -> list[Tree]:
+        free = (x for x in letters if x not in reader.bindings and not is_component(letters[x]))
+        return [letters[x] for x in free if scripted[x] > 1]
+
+    indices = {"epsilon": repeated(of_epsilon), "all": repeated(of_epsilon | axes), "none": []}
+    if not indices["all"]:
+        return product()
+    rivals = [choice for choice, found in indices.items() if found != indices["epsilon"]]
+    choice = reader.convention("repeated", rivals=rivals, shown=bool(indices["epsilon"]))
+    ends = [Tree("number", text, (), items[0].at) for text in "13"]
+    return _bound(reader, sp.Sum, [_Range(x, *ends) for x in indices[choice]], product)
+
+
+def _integral(reader: Interpreter, tree: Tree) -> sp.Expr:
+    lower, upper, body = tree.children
+    name, integrand, after = _differential(body, tree)
+    if bool(lower) != bool(upper) or name.kind != "name" or name.sup:
+        raise BeyondError("cannot tell over what this integral runs", tree.at)
+    ends = [reader.scalar(end) for end in (lower, upper) if end]
+    variable = sp.Symbol(key(name), real=True) if ends else reader.symbols.variable(name)
+    if not ends:
+        reader.vague("integral", "an integral without limits is an antiderivative", "give limits")
+    with reader.binding({key(name): variable}):
+        value = sp.Integral(reader.expr(integrand) if integrand else 1, (variable, *ends))
+    return value * reader.expr(after) if after else value
+
+
+def _differential(body: Tree, integral: Tree) -> tuple[Tree, Tree, Tree]:
+    """The variable of an integral, its integrand, and the factors that follow it."""
+    items = list(parts("product", body))
+    for place, item in enumerate(items):
+        if item.kind == "big" and item.text == "int":
+            # In ∫∫ f dx dy the last differential is the outer one.
+            inner = factors(item.children[2])
+            if len(inner) > 3 and is_differential(inner[-2]):
+                nested = item.with_children(*item.children[:2], combined("product", inner[:-2]))
+                return inner[-1], combined("product", [*items[:place], nested]), EMPTY
+        if item.kind == "fraction":
+            above = factors(item.sub)
+            if len(above) > 1 and is_differential(above[-2]) and not above[-2].sup:
+                top = combined("product", above[:-2]) or Tree("number", "1", (), item.at)
+                items[place] = item.with_children(top, item.sup)
+                return above[-1], combined("product", items), EMPTY
+        if is_differential(item) and not item.sup and items[place + 1 :]:
+            before, rest = (combined("product", x) for x in (items[:place], items[place + 2 :]))
+            name = items[place + 1]
+            if before and name.kind == "name" and key(name) in _letters(rest):
+                return name, combined("product", items[:place] + items[place + 2 :]), EMPTY
+            return (name, before, rest) if factors(before) else (name, rest, EMPTY)
+    raise BeyondError("this integral has no differential in its term", integral.at)
+
+
+def derivative(reader: Interpreter, tree: Tree, operand: sp.Expr) -> sp.Expr:
+    """The derivative of `operand` by the variables of a `derivative` node."""
+    for name, order in zip(tree.children[1::2], tree.children[2::2], strict=True):
+        operand = differentiated(operand, reader.expr(name), reader.index(order), tree)
+    return operand
+
+
+def differentiated(operand: sp.Expr, variable: sp.Expr, order: sp.Expr, tree: Tree) -> sp.Expr:
+    """An inert derivative, where it is plain what varies."""
+    if not variable.is_Symbol or variable.is_integer:
+        raise BeyondError("a derivative is read only by a real or complex symbol", tree.at)
+    if order.is_number and not (order.is_Integer and order >= 0):
+        raise BeyondError("the order of a derivative must be a whole number", tree.at)
+    if variable not in operand.free_symbols and not operand.is_number:
+        raise BeyondError(f"cannot tell how {operand} depends on {variable}", tree.at)
+    conjugates = operand.atoms(sp.conjugate, sp.Abs, sp.re, sp.im, CoherentKet)
+    if not variable.is_real and any(part.has(variable) for part in conjugates):
+        raise BeyondError(f"this is not analytic in {variable}: declare it as real", tree.at)
+    return sp.Derivative(operand, (variable, order))
+
+
+def evaluated(reader: Interpreter, tree: Tree) -> sp.Expr:
+    """f|ₓ₌ₐ, or with an upper limit the difference of two values."""
+    body, lower, upper = tree.children
+    if lower.kind != "relation" or lower.text != "=" or lower.sub.kind != "name":
+        raise BeyondError("an evaluation is read only with a subscript such as x = 0", tree.at)
+    value, variable = reader.expr(body), reader.expr(lower.sub)
+    if not variable.is_Symbol or variable not in value.free_symbols:
+        raise BeyondError(f"cannot tell how this depends on {variable}", tree.at)
+
+    def at(end: Tree) -> sp.Expr:
+        point = reader.scalar(end.sup if end.kind == "relation" else end)
+        if value.has(sp.Derivative):
+            return sp.Subs(value, variable, point)
+        return substituted(value, {variable: point})
+
+    return at(upper) - at(lower) if upper else at(lower)

@@ -1,0 +1,258 @@
+"""Powers, named functions, special functions and explicit matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import lgamma, log
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symbolic_bath.algebra.arrays import MatrixLiteral
+from symbolic_bath.algebra.building import exp
+from symbolic_bath.algebra.compounds import Exp
+from symbolic_bath.algebra.modes import BOSON
+from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.reading import kets
+from symbolic_bath.reading.context import Guess
+from symbolic_bath.reading.declarations import Declarations
+from symbolic_bath.reading.faults import MAX_NUMBER_BITS, BeyondError, ReadError, ReadLimitError
+from symbolic_bath.reading.syntax import Tree, bare, key, stem
+
+if TYPE_CHECKING:
+    from symbolic_bath.reading.interpreter import Interpreter
+
+_WAVES = "sin cos tan cot sec csc sinh cosh tanh coth sech csch".split()
+_OF_OPERATORS: dict[str, Callable[..., sp.Expr]] = {
+    **{name: getattr(sp, name) for name in _WAVES},
+    **{f"arc{name}": getattr(sp, f"a{name}") for name in ("sin", "cos", "tan", "cot")},
+    "arsinh": sp.asinh,
+    "arcosh": sp.acosh,
+    "artanh": sp.atanh,
+    "ln": sp.log,
+    "log": sp.log,
+}
+_OF_NUMBERS: dict[str, Callable[..., sp.Expr]] = {
+    "Re": sp.re,
+    "Im": sp.im,
+    "arg": sp.arg,
+    "sgn": sp.sign,
+    "erf": sp.erf,
+    "erfc": sp.erfc,
+    "min": sp.Min,
+    "max": sp.Max,
+}
+_FAMILIES = {
+    "H": ("Hermite polynomial", sp.hermite),
+    "L": ("Laguerre polynomial", sp.laguerre),
+    "P": ("Legendre polynomial", sp.legendre),
+    "J": ("Bessel function", sp.besselj),
+}
+_GENERIC = ("f", "g", "h", "F", "G")
+_HIGHEST_DEGREE = 200
+
+
+def checked(value: sp.Expr, tree: Tree) -> sp.Expr:
+    """`value`, unless it has no value or has grown into too large a number."""
+    number = value.as_coeff_Mul()[0]
+    if number is sp.nan or value is sp.zoo:
+        raise BeyondError("this has no value", tree.at)
+    if number.is_Rational:
+        _require_small(max(abs(number.p), number.q).bit_length(), tree)
+    return value
+
+
+def _require_small(bits: float, tree: Tree) -> None:
+    if bits > MAX_NUMBER_BITS:
+        raise ReadLimitError(f"this number is past the limit of {MAX_NUMBER_BITS:,} bits", tree.at)
+
+
+def power(reader: Interpreter, base: sp.Expr, exponent: sp.Expr, tree: Tree) -> sp.Expr:
+    """base to the power `exponent`; either may be an operator."""
+    if base is sp.E:
+        return exponential(exponent, tree)
+    if not exponent.is_commutative and not base.is_commutative:
+        raise BeyondError("an operator to the power of an operator is not read", tree.at)
+    if exponent.is_Rational:
+        factors = (x.as_base_exp()[0] for x in sp.Mul.make_args(base))
+        sizes = (max(abs(x.p), x.q).bit_length() - 1 for x in factors if x.is_Rational)
+        _require_small(sum(sizes) * abs(exponent.p) // exponent.q, tree)
+    if exponent.is_commutative and not exponent.is_integer:
+        _under_root(reader, base)
+        if base.is_Pow and base.exp == -1 and not base.is_commutative:
+            # SymPy would take the operator for a complex number.
+            base, exponent = base.base, -exponent
+    if isinstance(base, sp.exp) and not exponent.is_commutative:
+        return Exp(sp.log(base) * exponent)
+    return checked(base**exponent, tree)
+
+
+def exponential(exponent: sp.Expr, tree: Tree) -> sp.Expr:
+    """eˣ, unless SymPy would make an enormous power of exp(n ln 2)."""
+    if exponent.has(sp.log):
+        sizes = (abs(number.p) // number.q for number in exponent.atoms(sp.Rational))
+        _require_small(max(sizes, default=0), tree)
+    return exp(exponent)
+
+
+def _under_root(reader: Interpreter, value: sp.Expr) -> None:
+    unsure = value.is_commutative and value.free_symbols and not value.is_nonnegative
+    if unsure and not reader.binds(value) and all(x.is_real for x in value.free_symbols):
+        if reader.convention("roots", shown=False) == "real" and not value.has(sp.I):
+            reader.facts.append(sp.Ge(value, 0, evaluate=False))
+
+
+def combinatorial(function: type, tree: Tree, *arguments: sp.Expr) -> sp.Expr:
+    """A factorial, a binomial or their kin, unless it is too large to work out."""
+    if (count := arguments[-1]).is_Rational:
+        size = min(abs(count.p) // count.q, MAX_NUMBER_BITS)
+        _require_small(lgamma(size + 1) / log(2), tree)
+        if arguments[0].is_Rational:
+            _require_small(size * (abs(arguments[0].p).bit_length() - 12), tree)
+    return checked(function(*arguments), tree)
+
+
+def named_function(reader: Interpreter, function: Tree, arguments: Sequence[Tree]) -> sp.Expr:
+    """sin, exp, Tr and so on, with their scripts."""
+    name, values = function.text, [reader.expr(argument) for argument in arguments]
+    exponent = reader.expr(function.sup) if function.sup else sp.S.One
+    if exponent == -1 and name in _WAVES:
+        reader.vague(name, f"{name}^-1 is the inverse function", "write a fraction, or its name")
+        return checked(getattr(sp, f"a{name}")(*values[:1]), function)
+    if function.sub and name not in ("Tr", "log"):
+        raise BeyondError(f"{name} with a subscript is not read", function.at)
+    if len(values) > 1 and name not in ("min", "max", "diag"):
+        raise ReadError(f"{name} takes one argument", function.at)
+    return power(reader, _value(reader, function, values), exponent, function)
+
+
+def _value(reader: Interpreter, function: Tree, values: list[sp.Expr]) -> sp.Expr:
+    name, first = function.text, values[0]
+    if name == "exp":
+        return exponential(first, function)
+    if name == "Tr":
+        return kets.traced(reader, function, first)
+    if name == "det":
+        return _explicit(first, function, square=True).det(method="berkowitz")
+    if name == "diag":
+        return MatrixLiteral.of(sp.diag(*values).tolist())
+    if name in ("ln", "log"):
+        _under_root(reader, first)
+        return sp.log(first) / (sp.log(reader.scalar(function.sub)) if function.sub else 1)
+    if name in _OF_OPERATORS:
+        return _OF_OPERATORS[name](first)
+    if name in _OF_NUMBERS and all(value.is_commutative for value in values):
+        if name not in ("min", "max") or all(x.is_real is not False for x in values):
+            return _OF_NUMBERS[name](*values)
+    raise BeyondError(f"{name} is not read with such an argument", function.at)
+
+
+def application(reader: Interpreter, name: Tree, arguments: Sequence[Tree]) -> sp.Expr:
+    """A name that is a function, with its arguments."""
+    values = tuple(reader.expr(argument) for argument in arguments)
+    is_declared = bool(reader.declarations.kind(name))
+    if not is_declared and (special := _special(reader, name, values)) is not None:
+        return special
+    if not is_declared and name.text in ("O", "o", "delta") or name.sup:
+        raise BeyondError(f"{key(name)}(...) has no exact meaning here", name.at)
+    if not is_declared and "mathcal" in name.marks and not all(x.is_commutative for x in values):
+        raise BeyondError("the only superoperator that is read is D[L]", name.at)
+    reader.note_unknown(name)
+    if not is_declared and stem(name).rstrip("'") not in _GENERIC:
+        advice = f"declare {key(name)} as function, or define it after 'where'"
+        reader.vague(key(name), f"{key(name)}: function", advice)
+    order = name.marks.count("prime")
+    if not order or is_declared:
+        return reader.symbols.applied(name, values)
+    if len(values) > 1 or not values[0].is_commutative:
+        raise BeyondError("a prime is read only on a function of one number", name.at)
+    variable = values[0] if values[0].is_Symbol else sp.Dummy("x", real=values[0].is_real or None)
+    slope = sp.Derivative(
+        reader.symbols.applied(name.without("prime"), (variable,)), (variable, order)
+    )
+    return slope if variable == values[0] else sp.Subs(slope, variable, values[0])
+
+
+def _special(reader: Interpreter, name: Tree, values: tuple[sp.Expr, ...]) -> sp.Expr | None:
+    if len(values) > 1 or not values[0].is_commutative:
+        return None
+    if key(name) == "Gamma" and not name.sup and str(values[0]) != "t":
+        title, value = "gamma function", combinatorial(sp.gamma, name, *values)
+    elif stem(name) in _FAMILIES and name.sub and _is_degree(name.sub):
+        title, function = _FAMILIES[name.text]
+        degree = reader.index(name.sub)
+        if degree.is_number and not (degree.is_Integer and 0 <= degree <= _HIGHEST_DEGREE):
+            raise BeyondError(f"a degree must be from 0 to {_HIGHEST_DEGREE}", name.at)
+        if name.sup and name.text != "L":
+            return None
+        order = [reader.scalar(bare(name.sup))] if name.sup else []
+        value = (sp.assoc_laguerre if order else function)(degree, *order, *values)
+    else:
+        return None
+    reader.unknown.add(key(name))
+    rivals = (Declarations({stem(name): "function"}),)
+    advice = f"declare {stem(name)} as function if it is another"
+    reader.note(Guess(stem(name), f"{stem(name)}: {title}", advice, rivals, vague=name.text == "P"))
+    return value
+
+
+def _is_degree(script: Tree) -> bool:
+    return all(x.text in "jklmn" or x.text == "ell" for x in script.walk() if x.kind == "name")
+
+
+def displacement(reader: Interpreter, name: Tree, arguments: Sequence[Tree]) -> sp.Expr:
+    """D(α) = exp(α a† − ᾱ a)."""
+    mode = reader.quanta.mode_of(name)
+    if len(arguments) > 1 or mode.species != BOSON:
+        raise BeyondError("cannot tell what D is: define it after 'where'", name.at)
+    amplitude = reader.scalar(arguments[0])
+    return exp(amplitude * Raise(mode) - sp.conjugate(amplitude) * Lower(mode))
+
+
+def hypergeometric(reader: Interpreter, prescript: Tree, arguments: Sequence[Tree]) -> sp.Expr:
+    """ₚF_q(a₁, …; b₁, …; z)."""
+    below, above, letter = prescript.children
+    is_f = letter.kind == "name" and letter.text == "F" and not above and not letter.sup
+    if not (is_f and below.text.isdigit() and letter.sub.text.isdigit()):
+        raise BeyondError("a script before this symbol is not read", prescript.at)
+    p, q = int(below.text), int(letter.sub.text)
+    if len(arguments) != p + q + 1:
+        raise ReadError(f"{p}F{q} takes {p + q + 1} arguments in round brackets", prescript.at)
+    values = [reader.scalar(argument) for argument in arguments]
+    return sp.hyper(values[:p], values[p:-1], values[-1])
+
+
+def matrix(reader: Interpreter, tree: Tree) -> sp.Expr:
+    """A matrix or a determinant. An empty cell is 0."""
+    if len({len(row.children) for row in tree.children}) > 1:
+        raise ReadError("the rows of this matrix differ in length", tree.at)
+    rows = ([reader.expr(x) if x else sp.S.Zero for x in row.children] for row in tree.children)
+    value = MatrixLiteral.of(rows)
+    if any(entry.has(MatrixLiteral) for row in value.rows for entry in row):
+        raise BeyondError("block matrices are not read", tree.at)
+    is_matrix = tree.kind == "matrix"
+    return value if is_matrix else _explicit(value, tree, square=True).det(method="berkowitz")
+
+
+def entrywise(value: sp.Expr, tree: Tree, change: Callable[[sp.Matrix], sp.Matrix]) -> sp.Expr:
+    """The transpose or the conjugate of a matrix of numbers."""
+    return MatrixLiteral.of(change(_explicit(value, tree)).tolist())
+
+
+def _explicit(value: sp.Expr, tree: Tree, square: bool = False) -> sp.Matrix:
+    """A sum or product of matrices of numbers, multiplied out."""
+    scale, rest = value.args_cnc() if value.is_Mul else ([], [value])
+    found = None
+    if isinstance(value, MatrixLiteral) and all(
+        x.is_commutative for row in value.rows for x in row
+    ):
+        found = sp.Matrix(value.rows)
+    elif value.is_Add or value.is_Mul and rest:
+        parts = [_explicit(part, tree) for part in (value.args if value.is_Add else rest)]
+        try:
+            found = sum(parts[1:], parts[0]) if value.is_Add else sp.prod(parts, sp.Mul(*scale))
+        except sp.ShapeError:
+            raise ReadError("the sizes of these matrices do not fit", tree.at) from None
+    if found is None or square and (not found.is_square or found.rows > 8):
+        raise BeyondError("this is read only for a small, explicit matrix of numbers", tree.at)
+    return found

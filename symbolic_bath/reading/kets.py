@@ -1,0 +1,301 @@
+"""Kets, bras, matrix elements, mean values and traces, on the modes of the formula."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
+from symbolic_bath.algebra.building import element, trace
+from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, new_mode, sorted_modes
+from symbolic_bath.algebra.node import adjoint
+from symbolic_bath.algebra.operators import DENSITY, operator
+from symbolic_bath.algebra.states import (
+    Bra,
+    CoherentKet,
+    FockKet,
+    Ket,
+    NamedKet,
+    Trace,
+    support_of,
+)
+from symbolic_bath.reading.declarations import looked_up
+from symbolic_bath.reading.faults import BeyondError
+from symbolic_bath.reading.labels import (
+    COHERENT,
+    LEVEL,
+    LEVELS,
+    VECTOR,
+    digits,
+    is_vacuum,
+    label_kind,
+    state_labels,
+)
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, entries, factors, key, spelled
+
+if TYPE_CHECKING:
+    from symbolic_bath.reading.interpreter import Interpreter
+
+_GENERIC_VECTORS = frozenset("psi phi varphi chi Psi Phi u v".split())
+_STATES = ("ket", "bra")
+
+
+def state(reader: Interpreter, tree: Tree) -> sp.Expr:
+    """A ket or a bra."""
+    label, subscript = tree.children
+    labels = state_labels(label)
+    if labels[0].text == "coh" and labels[1:]:
+        labels, kinds = labels[1:], [COHERENT] * len(labels[1:])
+    else:
+        kinds = [label_kind(entry, reader.declarations) for entry in labels]
+    modes = subsystem(reader, subscript)
+    if VECTOR in kinds:
+        ket = _vector(reader, labels, modes or ())
+    else:
+        ket = _basis_state(reader, tree, labels, kinds, modes)
+    return ket if tree.kind == "ket" else adjoint(ket)
+
+
+def _vector(reader: Interpreter, labels: list[Tree], modes: tuple[Mode, ...]) -> sp.Expr:
+    name, *others = labels
+    if others or name.kind != "name" or name.sup:
+        raise BeyondError(
+            "cannot tell which state this is: declare its label as fock, coherent or vector",
+            name.at,
+        )
+    is_indexed = bool(name.sub) and any(
+        map(reader.symbols.is_variable, (x for x in name.sub.walk() if x.kind == "name"))
+    )
+    if not looked_up(reader.declarations.labels, name):
+        reader.unknown.add(key(name))
+        if name.text not in _GENERIC_VECTORS or name.sub:
+            advice = f"declare {key(name)} as fock, coherent or vector"
+            reader.vague(key(name), f"|{key(name)}>: arbitrary vector", advice)
+    head, index = (
+        reader.symbols.script(name) if is_indexed or name.sub.kind == "number" else (key(name), ())
+    )
+    ket = NamedKet(sp.Tuple(*modes), sp.Tuple(Str(head), *index))
+    if reader.convention("vectors") == "any":
+        return ket
+    return ket / sp.sqrt(element(ket, 1, ket))
+
+
+def _basis_state(
+    reader: Interpreter,
+    tree: Tree,
+    labels: list[Tree],
+    kinds: list[str],
+    modes: tuple[Mode, ...] | None,
+) -> sp.Expr:
+    if modes is None and all(label.kind == "subscript" for label in labels):
+        modes = tuple(x for label in labels for x in subsystem(reader, label.sup) or ())
+        labels = [label.sub for label in labels]
+    space = reader.quanta.space if modes is None else modes
+    first = labels[0]
+    if len(labels) == 1 and len(space) > 1 and is_vacuum(first):
+        labels, kinds = labels * len(space), kinds * len(space)
+    elif len(labels) == 1 and first.text.isdigit() and len(first.text) > 1:
+        two_level = space and all(mode.species != BOSON for mode in space)
+        if len(first.text) == len(space) or two_level or not space and set(first.text) <= set("01"):
+            labels, kinds = digits(first), kinds * len(first.text)
+    if modes is None and len(labels) > max(1, len(space)) and _has_tensor_of_operators(reader):
+        pairs = zip(labels, kinds, strict=True)
+        return Tensor(*(_basis_state(reader, tree, [x], [kind], None) for x, kind in pairs))
+    if modes is None:
+        modes = _assigned(reader, tree, labels, kinds)
+    if len(modes) != len(labels):
+        raise BeyondError(f"this state has {len(labels)} labels for {len(modes)} modes", tree.at)
+    parts = zip(labels, kinds, modes, strict=True)
+    any_coherent = COHERENT in kinds
+    return joined([_one_mode(reader, *part, any_coherent) for part in parts])
+
+
+def _has_tensor_of_operators(reader: Interpreter) -> bool:
+    return any(not of_states(tensor) for tensor in reader.survey.nodes["tensor"])
+
+
+def _assigned(
+    reader: Interpreter, tree: Tree, labels: list[Tree], kinds: list[str]
+) -> tuple[Mode, ...]:
+    """The modes of a state's labels: levels go to the spins, and the others go in order."""
+    quanta = reader.quanta
+    spins = [mode for mode in quanta.space if mode.species == SPIN]
+    others = [mode for mode in quanta.space if mode.species != SPIN]
+    levels, count = kinds.count(LEVEL), len(kinds) - kinds.count(LEVEL)
+    if quanta.is_summed_over:
+        raise BeyondError("states are not read beside sums over modes", tree.at)
+    if not others and spins and len(labels) == len(spins) and COHERENT not in kinds:
+        return tuple(spins)
+    if len(labels) == len(quanta.space) and spins and not levels:
+        if not all(map(is_vacuum, labels)):
+            reader.vague(
+                "order",
+                "labels go to bosons, then fermions, then spins",
+                "label each state with its mode",
+            )
+        return quanta.space
+    if levels and not spins and not any(mode.species != BOSON for mode in others):
+        spins = [new_mode(SPIN, "sigma", [n + 1] * (levels > 1)) for n in range(levels)]
+        reader.vague("levels", "the levels in the states belong to spins", "declare a spin")
+    if count > len(others) and (others or not spins or levels):
+        if not others and all(label.kind == "number" for label in labels):
+            if not any(kind == BOSON for kind in reader.declarations.kinds.values()):
+                reader.vague(
+                    "states", "the states are those of bosons", "declare a boson or a spin"
+                )
+        others = list(quanta.spare_modes(count))
+    if levels not in (0, len(spins)) or count not in (0, len(others)):
+        raise BeyondError("cannot tell to which modes this state belongs", tree.at)
+    return tuple((spins if kind == LEVEL else others).pop(0) for kind in kinds)
+
+
+def _one_mode(
+    reader: Interpreter, label: Tree, kind: str, mode: Mode, any_coherent: bool
+) -> sp.Expr:
+    def fock(level: object) -> FockKet:
+        return FockKet(sp.Tuple(mode), sp.Tuple(level))
+
+    if kind == LEVEL and mode.species == SPIN and label.text in ("+", "-"):
+        reader.vague("plus", "|+> and |-> are the states with x = +1 and -1", "write them out")
+        return (fock(1) + (1 if label.text == "+" else -1) * fock(0)) / sp.sqrt(2)
+    if kind == LEVEL and mode.species == SPIN and label.text in LEVELS:
+        return fock(LEVELS[label.text])
+    if kind == LEVEL or kind == COHERENT and mode.species != BOSON:
+        raise BeyondError(f"this is no state of the {mode.species} {mode}", label.at)
+    if kind == COHERENT or any_coherent and is_vacuum(label) and mode.species == BOSON:
+        amplitude = sp.S.Zero if is_vacuum(label) else reader.scalar(label)
+        return CoherentKet(sp.Tuple(mode), sp.Tuple(amplitude))
+    level = sp.S.Zero if is_vacuum(label) else reader.index(label)
+    if level.is_integer is False or level.is_number and not level.is_Integer:
+        raise BeyondError("the label of a Fock state must be an integer", label.at)
+    if mode.species == SPIN and reader.convention("qubit", even=True) == "computational":
+        level = 1 - level
+    return fock(level)
+
+
+def subsystem(reader: Interpreter, subscript: Tree) -> tuple[Mode, ...] | None:
+    """The modes that a subscript names, by their letters, their indices or their places."""
+    if (given := reader.context.subsystem(subscript, reader)) is not None or not subscript:
+        return given
+    space = reader.quanta.space
+    modes: list[Mode] = []
+    for entry in entries(subscript):
+        text = spelled(entry)
+        found = (
+            reader.quanta.named(text)
+            or [mode for mode in space if text in _spellings(mode)]
+            or reader.quanta.named(text.lower())
+        )
+        if not found and text.isdigit() and not any(mode.index for mode in space):
+            found = space[int(text) - 1 : int(text)]
+        if not found or set(found) & set(modes):
+            raise BeyondError(f"cannot tell which modes the subscript {text} names", entry.at)
+        modes += found
+    return tuple(modes)
+
+
+def _spellings(mode: Mode) -> set[str]:
+    index = ",".join(map(str, mode.index))
+    return {index, f"{mode.name}_{index}", mode.name.partition("_")[2]}
+
+
+def of_states(tensor: Tree) -> bool:
+    """Whether a tensor product is just a way of writing states side by side."""
+    pairs = zip(tensor.children, tensor.children[1:], strict=False)
+    sides = [(factors(left)[-1], factors(right)[0]) for left, right in pairs]
+    is_single = all(len(factors(part)) == 1 for part in tensor.children[1:])
+    return is_single and all(left.kind == right.kind in _STATES for left, right in sides)
+
+
+def with_states_merged(items: Sequence[Tree]) -> list[Tree]:
+    """The factors of a product, with |n⟩|m⟩ as |n, m⟩, also at the ends of a matrix element."""
+    merged: list[Tree] = []
+    for item in items:
+        pieces = [item]
+        if item.kind == "bracket":
+            bra, middle, ket = item.children
+            pieces = [bra, *[Tree("group", "{}", (middle,), item.at)] * bool(middle), ket]
+        for piece in pieces:
+            solid = [old for old in merged[-2:] if old.text != r"\,"]
+            last = solid[-1] if solid else EMPTY
+            if piece.kind in _STATES and last.kind == piece.kind and not last.sup and not piece.sup:
+                label = combined("list", [*state_labels(last.sub), *state_labels(piece.sub)])
+                del merged[-1 if merged[-1] is last else -2 :]
+                piece = last.with_children(label, EMPTY)
+            merged.append(piece)
+    return merged
+
+
+def joined(values: Sequence[sp.Expr]) -> sp.Expr:
+    """A product, with neighbouring states as one, and each ⟨…|x|…⟩ as a matrix element."""
+    merged: list[sp.Expr] = []
+    for value in values:
+        both = _side_by_side(merged[-1], value) if merged else None
+        merged[len(merged) - (both is not None) :] = [value if both is None else both]
+    done: list[sp.Expr] = []
+    for value in merged:
+        opening = (i for i in reversed(range(len(done))) if is_open(done[i]))
+        start = next(opening, None) if isinstance(value, Ket) else None
+        if start is not None and isinstance(done[start], Bra):
+            done[start:] = [element(done[start], sp.Mul(*done[start + 1 :]), value)]
+        else:
+            done.append(value)
+    return sp.Mul(*done)
+
+
+def is_open(value: sp.Expr) -> bool:
+    """Whether a factor has a ket or a bra left over."""
+    return _surplus(value) != 0
+
+
+def _surplus(value: sp.Expr) -> int:
+    if value.is_commutative or not value.has(Ket):
+        return 0
+    if isinstance(value, Ket | Bra):
+        return 1 if isinstance(value, Ket) else -1
+    inner = [_surplus(part) for part in value.args if isinstance(part, sp.Expr)]
+    return sum(inner) if value.is_Mul else max(inner, key=abs, default=0)
+
+
+def _side_by_side(left: sp.Expr, right: sp.Expr) -> sp.Expr | None:
+    if isinstance(left, Bra) and isinstance(right, Bra):
+        ket = _side_by_side(left.ket, right.ket)
+        return None if ket is None else Bra(ket)
+    alike = type(left) is type(right) and isinstance(left, FockKet | CoherentKet)
+    if not alike or set(left.modes) & set(right.modes):
+        return None
+    return left.func(*(sp.Tuple(*x, *y) for x, y in zip(left.args, right.args, strict=True)))
+
+
+def mean(reader: Interpreter, tree: Tree) -> sp.Expr:
+    """⟨x⟩ = Tr[ρx], in a state about which nothing is known."""
+    operand, subscript = tree.children
+    value = reader.expr(operand)
+    if value.is_commutative and not value.is_number:
+        raise BeyondError(
+            "this is the mean of something that is not known to be an operator", tree.at
+        )
+    name = "state" + (f"_{spelled(subscript)}" if subscript else "")
+    reader.vague(name, "<x> is the mean in an arbitrary state", r"write it as \Tr(\rho x)")
+    return value if value.is_number else trace(operator(name, kind=DENSITY) * value)
+
+
+def traced(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
+    """Tr x over the whole space of the formula, or over the modes in the subscript."""
+    modes = subsystem(reader, function.sub)
+    if modes is not None:
+        if operand.has(Tensor):
+            raise BeyondError("partial traces of tensor products are not read", function.at)
+        return trace(operand, modes)
+    acts_on = support_of(operand)
+    if acts_on is None or operand.has(Tensor, MatrixLiteral) or reader.quanta.is_summed_over:
+        return Trace(operand, sp.Tuple())
+    space = sorted_modes([*reader.quanta.space, *acts_on])
+    if not space:
+        raise BeyondError("cannot tell over which space this trace runs", function.at)
+    if set(space) != acts_on:
+        reader.vague("trace", "a trace runs over all the modes", "name the modes in its subscript")
+    return Trace(operand, sp.Tuple(*space))

@@ -1,0 +1,250 @@
+"""Which names are operators, functions or numbers, where no declaration says so."""
+
+from collections.abc import Iterable
+from functools import cached_property, reduce
+from operator import or_
+from typing import NamedTuple
+
+from symbolic_bath.reading.context import Context, Guess
+from symbolic_bath.reading.declarations import Declarations
+from symbolic_bath.reading.keywords import MODE_KINDS, OPERATOR_KINDS
+from symbolic_bath.reading.labels import is_component, main_names
+from symbolic_bath.reading.survey import Place, Survey, Use
+from symbolic_bath.reading.syntax import Tree, bare, entries, key, stem
+
+NUMBER, FUNCTION, OCCUPATION, IDENTITY = "number", "function", "occupation", "identity"
+DISPLACEMENT = "displacement"
+OPERATORS = frozenset({*MODE_KINDS, *OPERATOR_KINDS, OCCUPATION, DISPLACEMENT})
+
+_PLACEHOLDERS = ("A", "B", "C", "O", "rho", "varrho")
+_NUMERIC = Place.COUNT | Place.COUNTABLE | Place.SCALAR | Place.CONJUGATED | Place.MODULUS
+
+
+class Kind(NamedTuple):
+    """What a name is, and the guess behind that, if there is one."""
+
+    kind: str
+    guess: Guess | None = None
+
+
+def places(uses: Iterable[Use]) -> Place:
+    """All the places of some uses."""
+    return reduce(or_, (use.place for use in uses), Place.NONE)
+
+
+class Kinds:
+    """Infers the kinds of names from a survey of their uses."""
+
+    def __init__(self, survey: Survey, declarations: Declarations, context: Context) -> None:
+        self._survey, self._declarations, self._context = survey, declarations, context
+        self._known: dict[tuple[str, bool], Kind] = {}
+
+    def of(self, name: Tree) -> Kind:
+        spelling = key(name), "hat" in name.marks
+        if spelling not in self._known:
+            self._known[spelling] = self._given(name) or self._inferred(name)
+        return self._known[spelling]
+
+    def has_operator(self, tree: Tree) -> bool:
+        """Whether a tree is an operator, a state or a matrix rather than a number."""
+        if tree.kind == "name":
+            return self.of(tree).kind in OPERATORS or self.has_operator(tree.sup)
+        if tree.kind in ("bracket", "mean", "determinant") or not tree.children:
+            return False
+        return tree.kind in ("matrix", "ket", "bra") or any(map(self.has_operator, tree.children))
+
+    @cached_property
+    def mode_uses(self) -> list[Use]:
+        """The uses of bosons, fermions and spins."""
+        return [use for use in self._main_uses if self._mode_kind(use.name) in MODE_KINDS]
+
+    @cached_property
+    def _main_uses(self) -> list[Use]:
+        return [use for use in self._survey.uses if Place.SUBSCRIPT not in use.place]
+
+    def _mode_kind(self, name: Tree) -> str | None:
+        found = self._given(name) or self._as_mode(name)
+        return found and found.kind
+
+    def _given(self, name: Tree) -> Kind | None:
+        kind = self._declarations.kind(name)
+        if kind in OPERATORS and kind not in MODE_KINDS and self._is_eigenvalue(name):
+            return Kind(NUMBER)
+        kind = kind or self._context.role(name)
+        return Kind(kind) if kind else None
+
+    def _is_eigenvalue(self, name: Tree) -> bool:
+        """Whether this is the n of n̂|n⟩, rather than an operator that lost its hat."""
+        uses = self._survey.of(name)
+        if "hat" in name.marks or not any(use.is_hatted for use in uses):
+            return False
+        return Place.COUNT in places(use for use in uses if not use.is_hatted)
+
+    def _inferred(self, name: Tree) -> Kind:
+        uses = [use for use in self._survey.of(name) if Place.SUBSCRIPT not in use.place]
+        if "hat" not in name.marks and (name.text.islower() or self._is_eigenvalue(name)):
+            uses = [use for use in uses if not use.is_hatted or name.text in _PLACEHOLDERS]
+        return (
+            self._as_mode(name)
+            or self._as_identity(name)
+            or self._as_operator(name, uses)
+            or self._as_function(name, uses)
+            or self._as_number(name, uses)
+        )
+
+    def _as_mode(self, name: Tree) -> Kind | None:
+        letter = stem(name)
+        uses = self._survey.family(letter)
+        marked = Place.DAGGERED in places(uses) or any(use.is_hatted for use in uses)
+        if name.text in ("a", "b") and (marked or self._acts_as_boson(letter)):
+            # A fermion's powers vanish, so they would make many a slip look right.
+            powered = any(use.name.sup for use in uses) or self._survey.nodes["power"]
+            rivals = ["fermion"] * (not powered) + [NUMBER] * (not marked)
+            return _guessed(letter, "boson", *rivals)
+        if name.text in ("c", "d", "f") and Place.DAGGERED in places(uses):
+            return _guessed(letter, "fermion", "boson", even=True)
+        scripts = [x for use in uses for x in (*entries(use.name.sub), use.name.sup)]
+        if name.text == "sigma" and letter == name.text:
+            is_spin = marked or any(map(is_component, scripts)) or any(x.name.sub for x in uses)
+            return _guessed(letter, "spin") if is_spin else None
+        if letter in ("S", "s", "tau") and any(map(is_component, scripts)):
+            beside_sigma = bool(self._survey.family("sigma"))
+            if beside_sigma == (letter == "tau") or letter == "tau" and marked:
+                return _guessed(letter, "spin", vague=letter != "tau")
+        return None
+
+    def _acts_as_boson(self, letter: str) -> bool:
+        """Whether an a or b that has neither hat nor dagger is used as only a boson would be."""
+        found = places(self._survey.family(letter))
+        other = self._survey.family("b" if letter == "a" else "a")
+        if Place.OPERAND in found and Place.DAGGERED in places(other):
+            return True
+        has_states = self._survey.nodes["ket"] or self._survey.nodes["bra"]
+        return letter == "a" and bool(has_states) and not other and not found & _NUMERIC
+
+    def _as_identity(self, name: Tree) -> Kind | None:
+        if name.text == "1" or name.text in ("Id", "id") or stem(name) in ("Ibb", "Ibm"):
+            return Kind(IDENTITY)
+        is_plain = not name.sub or name.sub.kind == "number" or "hat" in name.marks
+        if stem(name) in ("I", "Ical") and is_plain and self._beside_operators:
+            return _guessed(stem(name), IDENTITY, NUMBER)
+        return None
+
+    @cached_property
+    def _beside_operators(self) -> bool:
+        nodes = self._survey.nodes
+        return bool(
+            self.mode_uses
+            or any(nodes[kind] for kind in ("matrix", "ket", "bra", "tensor"))
+            or any(self._declarations.kind(use.name) in OPERATORS for use in self._main_uses)
+            or any(use.is_hatted or Place.ENCLOSED in use.place for use in self._main_uses)
+        )
+
+    def _as_operator(self, name: Tree, uses: list[Use]) -> Kind | None:
+        found = places(uses)
+        marked = Place.DAGGERED in found or any(use.is_hatted for use in uses)
+        is_latin = len(name.text) == 1 and name.text not in "ie"
+        is_plain = marked or Place.OPERAND in found and is_latin and not found & Place.COUNT
+        has_ladder = any(self._mode_kind(use.name) != "spin" for use in self.mode_uses)
+        has_space = has_ladder or self._survey.nodes["ket"] or self._survey.nodes["bra"]
+        if stem(name) in ("n", "N") and is_plain and has_space:
+            return _guessed(key(name), OCCUPATION)
+        if stem(name) == "D" and has_space and uses and all(use.call for use in uses):
+            return _guessed(key(name), DISPLACEMENT)
+        if is_plain or self._is_usually_operator(name, found):
+            if stem(name) in ("rho", "varrho") and not name.sub:
+                return _guessed(key(name), "operator", "density", *[NUMBER] * (not is_plain))
+            return _guessed(key(name), "operator", vague=key(name) not in _PLACEHOLDERS)
+        return None
+
+    def _is_usually_operator(self, name: Tree, found: Place) -> bool:
+        if not self._beside_operators or found & _NUMERIC:
+            return False
+        if name.text in ("rho", "varrho", "H"):
+            return len(entries(name.sub)) < 2 and len(name.sub.text) < 2
+        nothing_declared = OPERATORS.isdisjoint(self._declarations.kinds.values())
+        has_states = self._survey.nodes["ket"] or self._survey.nodes["matrix"]
+        is_abstract = not self.mode_uses and (not has_states or Place.ENCLOSED in found)
+        return _is_capital(name) and nothing_declared and is_abstract
+
+    def _as_function(self, name: Tree, uses: list[Use]) -> Kind | None:
+        if not uses or not all(use.call for use in uses) or key(name) in ("i", "e", "pi", "hbar"):
+            return None
+        calls = [use.call.children for use in uses]
+        lone = any(len(call) > 1 or bare(call[0]).kind in ("name", "number") for call in calls)
+        scalar = not any(self._has_mode(argument) for call in calls for argument in call)
+        if (
+            name.text in ("f", "F")
+            or lone
+            or scalar
+            and (name.text == "Gamma" or name.sub and name.text in "HLPJ")
+        ):
+            return _guessed(key(name), FUNCTION, NUMBER, vague=False)
+        return None
+
+    def _has_mode(self, tree: Tree) -> bool:
+        return any(self._mode_kind(name) in MODE_KINDS for name in main_names(tree))
+
+    def _as_number(self, name: Tree, uses: list[Use]) -> Kind:
+        found = places(uses)
+        if uses and all(use.call for use in uses) and key(name) not in ("i", "e", "pi", "hbar"):
+            return _guessed(key(name), NUMBER, FUNCTION)
+        if stem(name) in ("n", "N") and self.mode_uses and Place.COUNT not in found:
+            return _guessed(key(name), NUMBER, OCCUPATION)
+        if stem(name) in ("a", "b") and self._beside_operators:
+            both = Declarations(dict.fromkeys("ab", "boson"))
+            return _guessed(stem(name), NUMBER, "boson", rivals=(both,))
+        capitals = self._capitals
+        if (
+            key(name) in capitals
+            and not self.mode_uses
+            and len(capitals) + self._beside_operators > 1
+        ):
+            names = ", ".join(capitals)
+            rival = Declarations(dict.fromkeys(capitals, "operator"))
+            advice = f"declare {names} as real or as operator"
+            return Kind(NUMBER, Guess(names, f"{names}: numbers", advice, (rival,), even=True))
+        return Kind(NUMBER)
+
+    @cached_property
+    def _capitals(self) -> list[str]:
+        """The capital letters that could just as well be operators."""
+        names = {key(use.name): use.name for use in self._main_uses if _is_capital(use.name)}
+        return [
+            spelling
+            for spelling, name in names.items()
+            if not self._given(name) and not places(self._survey.of(name)) & _NUMERIC
+            if spelling != "I" and not all(use.call for use in self._survey.of(name))
+        ]
+
+
+def _is_capital(name: Tree) -> bool:
+    return len(name.text) == 1 and name.text.isupper()
+
+
+def _guessed(
+    subject: str,
+    kind: str,
+    *others: str,
+    rivals: tuple[Declarations, ...] = (),
+    even: bool = False,
+    vague: bool = False,
+) -> Kind:
+    rivals += tuple(Declarations({subject: other}) for other in others)
+    choices = ["real" if x == NUMBER else x for x in (kind, *others) if x != IDENTITY]
+    advice = f"declare {subject} as {' or '.join(choices)}"
+    advice += ", or define it after 'where'" * vague
+    return Kind(kind, Guess(subject, described(subject, kind), advice, rivals, even, vague))
+
+
+def described(subject: str, kind: str) -> str:
+    """A line of the reading that a verdict shows."""
+    words = {
+        "operator": "arbitrary operator",
+        "hermitian": "Hermitian operator",
+        "unitary": "unitary operator",
+        "density": "density operator",
+        OCCUPATION: "number operator",
+        DISPLACEMENT: "displacement operator",
+    }
+    return f"{subject}: {words.get(kind, kind)}"

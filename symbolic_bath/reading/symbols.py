@@ -1,0 +1,287 @@
+"""Names that are numbers: constants, symbols with their domains, indexed coefficients, δ and ε."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symbolic_bath.reading.context import Guess
+from symbolic_bath.reading.declarations import Declarations, looked_up
+from symbolic_bath.reading.faults import BeyondError
+from symbolic_bath.reading.kinds import places
+from symbolic_bath.reading.labels import AMPLITUDES, COUNTING, INDEXING, digits, main_names
+from symbolic_bath.reading.survey import Place, Use
+from symbolic_bath.reading.syntax import EMPTY, Tree, entries, factors, key, spelled, stem
+
+if TYPE_CHECKING:
+    from symbolic_bath.reading.interpreter import Interpreter
+
+NATURAL = {"integer": True, "nonnegative": True}
+LEVI_CIVITA = ("epsilon", "varepsilon")
+
+_ASSUMPTIONS = {
+    "complex": {},
+    "natural": NATURAL,
+    "even": {"even": True, "nonnegative": True},
+    "odd": {"odd": True, "positive": True},
+    **{name: {name: True} for name in ("real", "positive", "nonnegative", "integer")},
+}
+_USUALLY_REAL = frozenset(
+    "x y p q r t k theta phi varphi omega Omega Delta gamma kappa tau eta".split()
+)
+_ARROWS = {r"\uparrow": 1, r"\downarrow": 2}
+
+
+class Symbols:
+    """Gives each name that is a number its SymPy symbol."""
+
+    def __init__(self, reader: Interpreter) -> None:
+        self._reader = reader
+        self._survey, self._declarations = reader.survey, reader.declarations
+
+    def value(self, name: Tree) -> sp.Expr:
+        """The value of a name outside subscripts."""
+        if not self._declarations.kind(name):
+            if (known := self._constant(name)) is not None:
+                return known
+            self._refuse_strange(name)
+        return self.variable(name)
+
+    def variable(self, name: Tree) -> sp.Expr:
+        """A name as a symbol, an indexed coefficient, or a function of what it varies with."""
+        reader, spelling = self._reader, key(name)
+        if spelling in reader.bindings:
+            return reader.bindings[spelling]
+        if spelling in self._declarations.objects:
+            return self._declarations.objects[spelling]
+        reader.note_unknown(name)
+        if self.is_indexed(name) or reader.variables_of(name):
+            return self.applied(name, reader.variables_of(name))
+        return sp.Symbol(spelling, **self._assumptions(name))
+
+    def applied(self, name: Tree, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
+        """A name as an arbitrary function of its indices and of `arguments`."""
+        head, index = self.script(name) if self.is_indexed(name) else (key(name), ())
+        spelling = head + ("()" if arguments else "_")
+        function = self._declarations.objects.get(spelling)
+        if function is None:
+            calls = (use.call for use in self._survey.of(name))
+            # To SymPy, a function with real values commutes whatever its arguments are.
+            of_operators = any(map(self._reader.kinds.has_operator, calls))
+            assumptions = {} if of_operators else self._assumptions(name)
+            function = sp.Function(spelling.removesuffix("()"), **assumptions)
+        return function(*index, *arguments)
+
+    def is_indexed(self, name: Tree) -> bool:
+        """Whether a name is one of a family, as ω₁ is where there is also an ωⱼ."""
+        if not name.sub or not any(map(self._is_index, self.entries(name))):
+            return False
+        scripts = (use.name.sub for use in self._survey.family(stem(name)))
+        varies = (self.is_variable(x) for script in scripts for x in main_names(script))
+        return f"{stem(name)}_" in self._declarations.objects or any(varies)
+
+    def script(
+        self, name: Tree, script: list[Tree] | None = None
+    ) -> tuple[str, tuple[sp.Expr, ...]]:
+        """A name with the labels in its subscript, and the values of the indices there."""
+        script = self.entries(name) if script is None else script
+        words = [spelled(entry) for entry in script if not self._is_index(entry)]
+        index = tuple(self._index(entry) for entry in script if self._is_index(entry))
+        return "_".join([stem(name), *[",".join(words)] * bool(words)]), index
+
+    def entries(self, name: Tree, count: int = 0) -> list[Tree]:
+        """The entries of a subscript. Digits are parted where the name takes more indices."""
+        found = entries(name.sub) if name.sub else []
+        family = self._survey.family(stem(name))
+        count = count or max((len(entries(use.name.sub)) for use in family), default=0)
+        if len(found) >= count or name.sub.kind == "list":
+            return found
+        pieces = factors(name.sub)
+        parted = [
+            x for piece in pieces for x in (digits(piece) if piece.text.isdigit() else [piece])
+        ]
+        return parted if len(parted) == count else found
+
+    def is_variable(self, name: Tree) -> bool:
+        """Whether a letter in a subscript is an index with values, rather than a label."""
+        declared = looked_up(self._declarations.domains, name) in ("integer", "natural")
+        given = getattr(self._declarations.objects.get(key(name)), "is_integer", False)
+        return (
+            declared
+            or bool(given)
+            or key(name) in self._indices
+            or key(name) in self._reader.bindings
+        )
+
+    @cached_property
+    def _indices(self) -> set[str]:
+        kinds = self._reader.kinds
+        found = set(self._survey.summed)
+        for use in self._survey.uses:
+            if Place.COUNT in use.place and Place.SUBSCRIPT not in use.place:
+                found.add(key(use.name))
+            elif Place.SUBSCRIPT in use.place and use.owner.kind == "name":
+                script = use.owner.sub
+                is_sum = any(x.kind == "add" and use.name in x.walk() for x in entries(script))
+                is_letter = use.name.text in INDEXING and "mathrm" not in use.name.marks
+                of_operator = is_letter and kinds.has_operator(
+                    use.owner.with_children(script, EMPTY)
+                )
+                if is_sum or of_operator or self._index_count(use.owner):
+                    found.add(key(use.name))
+        return found
+
+    @cached_property
+    def _arrows_are_indices(self) -> bool:
+        """Whether some index, such as the σ of c_σ, can take the values ↑ and ↓."""
+        has_arrows = any(label.text in _ARROWS for label in self._survey.nodes["label"])
+        return has_arrows and not self._indices.isdisjoint(("sigma", "s", "tau", "alpha"))
+
+    def is_spin_index(self, name: Tree) -> bool:
+        return self._arrows_are_indices and name.text in ("sigma", "s", "tau", "alpha", "beta")
+
+    def _is_index(self, entry: Tree) -> bool:
+        if entry.kind == "name":
+            return self.is_variable(entry)
+        if entry.kind == "label":
+            return entry.text in _ARROWS and self._arrows_are_indices
+        if entry.kind == "number":
+            return entry.text.isdigit() and (entry.text == "0" or entry.text[0] != "0")
+        return all(name.text in INDEXING or self.is_variable(name) for name in main_names(entry))
+
+    def _index(self, entry: Tree) -> sp.Expr:
+        if entry.kind == "label" and entry.text in _ARROWS:
+            return sp.Integer(_ARROWS[entry.text])
+        if entry.kind == "name" and self.is_spin_index(entry):
+            return self._reader.ranging(entry, len(_ARROWS))
+        return self._reader.index(entry)
+
+    def _index_count(self, name: Tree) -> int:
+        """How many indices a name has as Kronecker's δ or Levi-Civita's ε; otherwise 0."""
+        count = 2 if stem(name) == "delta" else 3 if stem(name) in LEVI_CIVITA else 0
+        if not count or self._declarations.kind(name) or not name.sub:
+            return 0
+        script = self.entries(name, count)
+        return count if len(script) == count and all("text" not in x.marks for x in script) else 0
+
+    def _constant(self, name: Tree) -> sp.Expr | None:
+        if count := self._index_count(name):
+            return self._tensor(name, self.entries(name, count))
+        if key(name) == "i" and self._is_unit(name):
+            return sp.I
+        if key(name) in self._reader.bindings:
+            return None
+        if key(name) == "hbar":
+            return sp.Symbol("hbar", positive=True)
+        return {"e": sp.E, "pi": sp.pi}.get(key(name))
+
+    def _tensor(self, name: Tree, script: list[Tree]) -> sp.Expr:
+        axes = {"x": 1, "y": 2, "z": 3}
+        if len(script) == 2:
+            is_axis = [
+                x.text in axes
+                and len(self._survey.of(x)) > len(self._survey.family(x.text))
+                and self._reader.quanta.has_axes
+                for x in script
+            ]
+            values = (
+                axes[x.text] if y else self._index(x) for x, y in zip(script, is_axis, strict=True)
+            )
+            return sp.KroneckerDelta(*values)
+        return sp.LeviCivita(*(axes.get(x.text) or self._reader.ranging(x, 3) for x in script))
+
+    def _is_unit(self, name: Tree) -> bool:
+        uses = self._survey.of(name)
+        found = places(uses)
+        is_bound = "i" in self._reader.bindings
+        if "mathrm" in name.marks or not (is_bound or found & (Place.SUBSCRIPT | Place.COUNT)):
+            return True
+        if any("mathrm" in use.name.marks for use in uses):
+            return False
+        labelled = any(
+            use.owner.kind in ("ket", "bra") and Place.COUNT in use.place for use in uses
+        )
+        usual = "unit" if Place.SUBSCRIPT in found and not labelled else "index"
+        return self._reader.convention("i", usual) == "unit"
+
+    def _refuse_strange(self, name: Tree) -> None:
+        if name.text in ("nabla", "Box") or {"vec", "mathbf"} & set(name.marks):
+            raise BeyondError("vectors are not read: write out the components", name.at)
+        if name.text == "d" and "mathrm" in name.marks:
+            raise BeyondError("this differential belongs to no integral or derivative", name.at)
+        is_delta = (
+            stem(name) in ("delta", *LEVI_CIVITA)
+            and len(factors(name.sub)) + (name.sub.kind in ("add", "list")) > 1
+        )
+        plain = name.with_children(name.sub, EMPTY).without(*name.marks)
+        accents = set(name.marks) - {"hat", "prime", "mathrm"}
+        twin = accents and self._survey.family(name.text) and self._reader.kinds.has_operator(plain)
+        if is_delta or twin or {"text", "mathcal"} & accents:
+            self._reader.vague(key(name), f"{key(name)}: number", f"declare {key(name)}")
+
+    def _assumptions(self, name: Tree) -> dict[str, bool]:
+        if declared := looked_up(self._declarations.domains, name):
+            return _ASSUMPTIONS[declared]
+        is_family = self.is_indexed(name)
+        family = [use for use in self._survey.family(stem(name)) if use.name.sub]
+        uses = family if is_family else self._survey.of(name)
+        domain, rival = self._domain(name, list(uses))
+        if rival:
+            subject = stem(name) if is_family else key(name)
+            advice = f"declare {subject} as {domain} or {rival}"
+            rivals = (Declarations(domains={subject: rival}),)
+            if rival == "real":
+                rivals += (Declarations(domains=dict.fromkeys(self._moduli, rival)),)
+            self._reader.note(Guess(subject, f"{subject}: {domain}", advice, rivals))
+        return _ASSUMPTIONS[domain]
+
+    @cached_property
+    def _moduli(self) -> list[str]:
+        """The names in absolute values that are real more often than not."""
+        names = (use.name for use in self._survey.uses if Place.MODULUS in use.place)
+        return [key(name) for name in names if name.text in _USUALLY_REAL]
+
+    def _domain(self, name: Tree, uses: list[Use]) -> tuple[str, str]:
+        """The usual domain of a name with these uses, and another that could be meant."""
+        found, counts = places(uses), name.text in COUNTING and "bar" not in name.marks
+        if any(self._counts(use, counts) for use in uses):
+            return "natural", ""
+        if key(name) in self._indices or any(
+            Place.SUBSCRIPT in x.place and self.is_indexed(x.owner)
+            for x in uses
+            if x.owner.kind == "name" and counts
+        ):
+            return "integer", ""
+        if Place.AMPLITUDE in found and (
+            name.text in AMPLITUDES or looked_up(self._declarations.labels, name)
+        ):
+            return "complex", ""
+        usually_real = name.text in _USUALLY_REAL
+        conjugated = [use for use in uses if use.place & (Place.CONJUGATED | Place.MODULUS)]
+        if conjugated and not (usually_real and all(Place.BESIDE_I in x.place for x in conjugated)):
+            return "complex", "real" if usually_real and Place.CONJUGATED not in found else ""
+        if name.text == "r" and self._survey.nodes["abs"] or stem(name) == "nbar":
+            return "real", "nonnegative"
+        return "real", "natural" if counts else ""
+
+    def _counts(self, use: Use, is_counting_letter: bool) -> bool:
+        if Place.SUBSCRIPT in use.place:
+            return False
+        if (
+            Place.COUNT in use.place
+            or Place.COUNTABLE in use.place
+            and (is_counting_letter or use.name.text in list("pqrs"))
+        ):
+            return True
+        power = use.owner
+        if (
+            Place.EXPONENT not in use.place
+            or power.kind not in ("name", "power")
+            or power.text == "e"
+        ):
+            return False
+        base = power.sub if power.kind == "power" else power.with_children(power.sub, EMPTY)
+        has_operator = self._reader.kinds.has_operator
+        return is_counting_letter or has_operator(base) and not has_operator(power.sup)
