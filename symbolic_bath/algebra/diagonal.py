@@ -101,6 +101,8 @@ def _eigenvalue(expr: sp.Expr) -> sp.Expr | None:
     values = [_eigenvalue(part) if isinstance(part, sp.Expr) else None for part in _parts(expr)]
     if any(value is None for value in values):
         return None
+    if isinstance(expr, sp.log):
+        return sp.expand_log(sp.log(*values))
     return sp.exp(*values) if isinstance(expr, Exp) else expr.func(*values)
 
 

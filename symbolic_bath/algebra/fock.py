@@ -12,6 +12,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.diagonal import Diagonal, falling, level
+from symbolic_bath.algebra.fock_exponentials import mixed_creators
 from symbolic_bath.algebra.fock_space import Space, parity
 from symbolic_bath.algebra.fock_words import (
     MAX_WORDS,
@@ -127,7 +128,7 @@ class Action:
         if is_ladder_power(letter):
             return [_shifted(*letter.as_base_exp(), state)]
         if isinstance(letter, Diagonal):
-            return [_weighted(letter, state, known)]
+            return self._weighted(letter, state, known)
         if isinstance(letter, Ket):
             return [self._ket(letter, state)]
         if isinstance(letter, Bra):
@@ -136,10 +137,36 @@ class Action:
             letters = with_evolved_state(letter.operand.args, self._space, cyclic=False)
             return self.traced(Word(letters=letters), letter.modes, state, known)
         if isinstance(letter, Exp):
-            series = self._expansion.series(letter, state.weight.inside(known))
-            if series is not None:
-                return [new for word in series for new in self.applied(word, state, known)]
+            return self._exponential(letter, state, known)
         return self._arbitrary(letter, state)
+
+    def _exponential(self, letter: Exp, state: State, known: Assumptions) -> list[State]:
+        words = self._expansion.series(letter, state.weight.inside(known))
+        if words is None and (images := mixed_creators(letter.args[0])) is not None:
+            # eˣ a†ᵏ|0⟩ = (eˣ a† e⁻ˣ)ᵏ|0⟩
+            labels, rest = state.taking(list(images))
+            state = rest.adding(list(images), [sp.S.Zero] * len(images))
+            powers = (image**k for image, k in zip(images.values(), labels, strict=True))
+            words = self._expansion.product(powers, state.weight.inside(known))
+        if words is None:
+            return self._arbitrary(letter, state)
+        return [new for word in words for new in self.applied(word, state, known)]
+
+    def _weighted(self, letter: Diagonal, state: State, known: Assumptions) -> list[State]:
+        """At a pole that no choice of the parameters avoids, the eigenvalue is arbitrary."""
+        found = [state.slots[state.place(mode)].label for mode in letter.modes]
+        labels = dict(zip(map(level, letter.modes), found, strict=True))
+        regular, singular = [state], []
+        for divisor in _fixed_divisors(letter):
+            gap = substituted(divisor, labels)
+            if 0 in state.weight.inside(known).signs(gap):
+                gap = require_integer(gap.as_content_primitive()[1], "the denominator")
+                singular += [x.times(Summand(equations=(gap,))) for x in regular]
+                sides = [Summand(bounds=(side - 1,)) for side in (gap, -gap)]
+                regular = [x.times(side) for x in regular for side in sides]
+        value, basis = substituted(letter.eigenvalue, labels), _basis(letter.modes, found)
+        at_poles = [x.times(self._element(basis, (letter,), basis)) for x in singular]
+        return [x.times(value) for x in regular] + at_poles
 
     def _ket(self, ket: Ket, state: State) -> State:
         modes = self._space.modes_for(ket)
@@ -223,20 +250,12 @@ def _shifted(ladder: sp.Expr, count: sp.Expr, state: State) -> State:
     return State(state.weight * Summand(factor, bounds=range_of(mode, new)), slots)
 
 
-def _weighted(letter: Diagonal, state: State, known: Assumptions) -> State:
-    labels = {level(mode): state.slots[state.place(mode)].label for mode in letter.modes}
-    for power in letter.eigenvalue.atoms(sp.Pow):
-        if power.exp.is_negative and power.base.free_symbols & set(labels):
-            _require_no_pole(substituted(power.base, labels), state.weight.inside(known))
-    return state.times(substituted(letter.eigenvalue, labels))
-
-
-def _require_no_pole(denominator: sp.Expr, known: Assumptions) -> None:
-    """Refuse an inverse that no choice of the parameters can save, such as 1/(a†a)."""
-    levels_only = all(symbol.is_Dummy for symbol in denominator.free_symbols)
-    plain = levels_only and denominator.is_polynomial() and not denominator.atoms(sp.Function)
-    if plain and 0 in known.signs(denominator) and not known.is_contradictory():
-        raise UnsupportedError("a function of the number operator has a pole at a Fock state")
+def _fixed_divisors(letter: Diagonal) -> list[sp.Expr]:
+    """The denominators that are polynomials in the levels alone, such as that of 1/(a†a)."""
+    levels = set(map(level, letter.modes))
+    bases = {power.base for power in letter.eigenvalue.atoms(sp.Pow) if power.exp.is_negative}
+    fixed = (x for x in bases if x.free_symbols and x.free_symbols <= levels)
+    return [x for x in sp.ordered(fixed) if x.is_polynomial(*levels)]
 
 
 def _hiding(state: State, modes: Sequence[Mode], change: int) -> State:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.fock_space import Space
 from symbolic_bath.algebra.fock_words import (
     Block,
@@ -13,6 +14,7 @@ from symbolic_bath.algebra.fock_words import (
     is_ladder_power,
     polynomial_words,
 )
+from symbolic_bath.algebra.letters import Letter
 from symbolic_bath.algebra.modes import BOSON, FERMION
 from symbolic_bath.algebra.operators import Lower, Operator, Raise
 from symbolic_bath.algebra.states import Bra, CoherentKet, Ket, MatrixElement
@@ -89,13 +91,29 @@ def _joined(x: sp.Expr, y: sp.Expr, normally: bool) -> list[Word] | None:
         return _reordered(left, p, q) if normally and isinstance(left, Lower) else None
     if isinstance(left, Operator) and left == right and is_integer(p) and is_integer(q):
         # ρρ stays a product, whose matrix elements are sums over those of ρ.
-        return None if p == q == 1 else [Word(letters=_power(left, p + q))]
+        return None if p == q == 1 and not normally else [Word(letters=_power(left, p + q))]
+    if (source := source_of(x)) is not None and source == source_of(y):
+        return _commuted(x, y)
     if is_ladder_power(x) and isinstance(left, Lower) and _is_coherent_in(y, left):
         return [Word(Summand(y.labels[y.modes.index(left.mode)] ** p), (y,))]
     if is_ladder_power(y) and isinstance(right, Raise) and _is_coherent_bra_in(x, right):
         amplitude = x.ket.labels[x.ket.modes.index(right.mode)]
         return [Word(Summand(sp.conjugate(amplitude) ** q), (x,))]
     return None
+
+
+def source_of(letter: sp.Expr) -> Operator | None:
+    """The arbitrary operator of which a letter is a function, if there is just one."""
+    source = Letter.of(letter).source if letter.has(Operator) else None
+    return source if isinstance(source, Operator) else None
+
+
+def _commuted(x: sp.Expr, y: sp.Expr) -> list[Word] | None:
+    """Functions of one operator commute, so that their exponentials merge."""
+    if isinstance(x, Exp) and isinstance(y, Exp):
+        return [Word(letters=(Exp(sp.expand_mul(x.args[0] + y.args[0])),))]
+    first, second = ((isinstance(z, Exp), sp.default_sort_key(z.as_base_exp()[0])) for z in (x, y))
+    return [Word(letters=(y, x))] if second < first else None
 
 
 def _is_coherent_in(state: sp.Expr, ladder: sp.Expr) -> bool:
@@ -113,9 +131,17 @@ def _reordered(lower: Lower, p: sp.Expr, q: sp.Expr) -> list[Word] | None:
         return polynomial_words(lower**p * upper**q)
     if lower.mode.species != BOSON:
         return None
+    if p.is_Integer or q.is_Integer:
+        few = p if p.is_Integer else q
+        return [_contracted_pairs(lower, p, q, sp.Integer(r)) for r in range(few + 1)]
     r = new_index("r")
+    return [Word(Summand(indices=(r,))) * _contracted_pairs(lower, p, q, r)]
+
+
+def _contracted_pairs(lower: Lower, p: sp.Expr, q: sp.Expr, r: sp.Expr) -> Word:
     ways = sp.binomial(p, r) * sp.binomial(q, r) * sp.factorial(r)
-    return [Word(Summand(ways, (r,), (r, p - r, q - r)), (upper ** (q - r), lower ** (p - r)))]
+    letters = _power(Raise(lower.mode), q - r) + _power(lower, p - r)
+    return Word(Summand(ways, bounds=(r, p - r, q - r)), letters)
 
 
 def _power(base: sp.Expr, count: sp.Expr) -> Letters:

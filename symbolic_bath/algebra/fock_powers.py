@@ -1,4 +1,4 @@
-"""Symbolic powers and exponentials of operators, rewritten as sums of simpler ones.
+"""Symbolic powers of operators, rewritten as sums of simpler ones.
 
 Each rule returns an equal expression, or None if its hypothesis is not shown.
 """
@@ -6,7 +6,7 @@ Each rule returns an equal expression, or None if its hypothesis is not shown.
 import sympy as sp
 
 from symbolic_bath.algebra.binomial import commuting_parts
-from symbolic_bath.algebra.compounds import Exp, NormalOrdered
+from symbolic_bath.algebra.compounds import NormalOrdered
 from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, is_polynomial, level
 from symbolic_bath.algebra.modes import BOSON, Mode
 from symbolic_bath.algebra.normal_form import NormalForm, exponents
@@ -33,29 +33,6 @@ def rewritten_power(base: sp.Expr, count: sp.Expr) -> Rewritten | None:
     )
 
 
-def rewritten_exponential(exponent: sp.Expr) -> Rewritten | None:
-    """e^exponent for a polynomial exponent, as a product of power series."""
-    if (diagonal := as_diagonal(Exp(exponent))) is not None:
-        return diagonal, "functions of the number operator"
-    if not is_polynomial(exponent):
-        return None
-    form, j = NormalForm(exponent), new_index()
-    if len(form.terms()) == 1 or _by_square(form, j):
-        return exponential_series(exponent), "the exponential series"
-    if parts := commuting_parts(form.as_expr()):
-        return Exp(parts[0]) * Exp(parts[1]), "exponentials of commuting operators"
-    if (pairing := _contraction(form)) is not None:
-        ordered = NormalOrdered(Exp(form.as_expr()))
-        return sp.exp(pairing / 2) * ordered, "the Baker–Campbell–Hausdorff formula"
-    return None
-
-
-def exponential_series(exponent: sp.Expr) -> sp.Sum:
-    """Σ xʲ/j!."""
-    j = new_index()
-    return sp.Sum(exponent**j / sp.factorial(j), (j, 0, sp.oo))
-
-
 def binomial_sum(first: sp.Expr, second: sp.Expr, count: sp.Expr) -> sp.Sum:
     """(first + second)^count, where the two commute."""
     j = new_index()
@@ -74,15 +51,20 @@ def _by_binomial_theorem(base: sp.Expr, count: sp.Expr) -> Rewritten | None:
     return parts and (binomial_sum(*parts, count), "the binomial theorem")
 
 
-def _by_square(form: NormalForm, count: sp.Expr) -> Rewritten | None:
-    """Where x² is diagonal, x^(2j + r) = (x²)^j x^r."""
+def diagonal_square(form: NormalForm) -> Diagonal | None:
+    """x², if it is a function of the number operators although x need not be."""
     if all(mode.species == BOSON for mode in form.modes) and form.terms():
         return None
-    base, square = form.as_expr(), (form * form).as_expr()
-    if square == 0:
-        return sp.KroneckerDelta(count, 0) + sp.KroneckerDelta(count, 1) * base, "nilpotency"
-    if (diagonal := as_diagonal(square)) is None:
+    return as_diagonal((form * form).as_expr())
+
+
+def _by_square(form: NormalForm, count: sp.Expr) -> Rewritten | None:
+    """Where x² is diagonal, x^(2j + r) = (x²)^j x^r."""
+    if (diagonal := diagonal_square(form)) is None:
         return None
+    base = form.as_expr()
+    if diagonal.eigenvalue == 0:
+        return sp.KroneckerDelta(count, 0) + sp.KroneckerDelta(count, 1) * base, "nilpotency"
     j = new_index()
     parities = sp.KroneckerDelta(count, 2 * j) + sp.KroneckerDelta(count, 2 * j + 1) * base
     even_power = Diagonal.of(diagonal.eigenvalue**j, diagonal.modes)
@@ -91,15 +73,17 @@ def _by_square(form: NormalForm, count: sp.Expr) -> Rewritten | None:
 
 def _by_wick_theorem(form: NormalForm, count: sp.Expr) -> Rewritten | None:
     """xⁿ = Σⱼ n!/(j! (n − 2j)!) (c/2)ʲ :xⁿ⁻²ʲ: for x linear in bosons, with c = x² − :x²:."""
-    if (pairing := _contraction(form)) is None:
+    if (pairing := contraction(form)) is None:
         return None
     j = new_index()
     ways = sp.factorial(count) / sp.factorial(j) / sp.factorial(count - 2 * j)
     ordered = NormalOrdered(form.as_expr() ** (count - 2 * j))
-    return sp.Sum(ways * (pairing / 2) ** j * ordered, (j, 0, count)), "Wick's theorem"
+    return sp.Sum(
+        ways * (pairing / 2) ** j * ordered, (j, 0, sp.floor(count / 2))
+    ), "Wick's theorem"
 
 
-def _contraction(form: NormalForm) -> sp.Expr | None:
+def contraction(form: NormalForm) -> sp.Expr | None:
     """x² − :x²: if x is linear in bosons."""
     terms = dict(form.terms())
     pairs = [(Raise(mode), Lower(mode)) for mode in form.modes if mode.species == BOSON]

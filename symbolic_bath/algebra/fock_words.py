@@ -17,11 +17,10 @@ from symbolic_bath.algebra.compounds import (
     Shorthand,
 )
 from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, is_polynomial, polynomial_runs
+from symbolic_bath.algebra.fock_exponentials import exponential_series, rewritten_exponential
 from symbolic_bath.algebra.fock_powers import (
     Rewritten,
     binomial_sum,
-    exponential_series,
-    rewritten_exponential,
     rewritten_power,
 )
 from symbolic_bath.algebra.modes import BOSON, modes_of
@@ -157,6 +156,9 @@ class Expansion:
                 raise UnsupportedError(f"{expr} is undefined: {base} has no inverse")
             room = () if base.mode.species == BOSON else (1 - count,)
             return [Word(natural * Summand(bounds=room), (expr,))]
+        if isinstance(base, Operator) and 0 in known.signs(count):
+            nonzero = [Word(Summand(bounds=(side - 1,)), (expr,)) for side in (count, -count)]
+            return [Word(Summand(equations=(count,))), *nonzero]
         rewritten = None if count.is_Integer else self._rewritten_power(base, count)
         if rewritten is None:
             return [Word(letters=(expr,))]

@@ -27,9 +27,12 @@ class Nest:
     limits: tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...]
     left_over: tuple[sp.Expr, ...]
 
-    @property
-    def is_infinite(self) -> bool:
-        return any(lower is -sp.oo or upper is sp.oo for _, lower, upper in self.limits)
+
+def unbounded_indices(term: Summand, assumptions: Assumptions) -> list[sp.Symbol]:
+    """The indices in which a term is an infinite series."""
+    sides = (*term.bounds, *term.equations, *(-equation for equation in term.equations))
+    limits = nest(replace(term, bounds=sides, equations=()), assumptions).limits
+    return [index for index, lower, upper in limits if lower is -sp.oo or upper is sp.oo]
 
 
 def simplified(term: Summand, assumptions: Assumptions) -> Summand | None:

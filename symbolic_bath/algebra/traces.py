@@ -1,12 +1,14 @@
 """The rules of traces that need no basis: products of subsystems, nesting and cyclicity."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import sympy as sp
 
-from symbolic_bath.algebra.compounds import Propagator
+from symbolic_bath.algebra.compounds import Exp, Propagator
 from symbolic_bath.algebra.diagonal import Diagonal
-from symbolic_bath.algebra.fock_ordering import moved_to_front
+from symbolic_bath.algebra.fock_exponentials import conjugated
+from symbolic_bath.algebra.fock_ordering import moved_to_front, source_of
 from symbolic_bath.algebra.fock_space import ABSTRACT, Space
 from symbolic_bath.algebra.fock_words import Block, Letters, Word, are_inverse, is_ladder_power
 from symbolic_bath.algebra.modes import BOSON, Mode
@@ -70,9 +72,21 @@ def flattened(letters: Letters, modes: Modes, space: Space) -> tuple[Letters, Mo
 
 def rotated(letters: Letters, space: Space) -> Letters:
     """The canonical rotation of a word under a full trace. It ends in the state, if it has one."""
-    rank = max(_anchor_rank(letter, space) for letter in letters)
-    turns = [x for x in _rotations(letters, space) if _anchor_rank(x[-1], space) == rank]
-    return min(turns, key=lambda turn: [sp.default_sort_key(x) for x in turn], default=letters)
+    turns = list(_rotations(letters, space))
+    rank = max(_cut_rank(turn, space) for turn in turns)
+    best = (turn for turn in turns if _cut_rank(turn, space) == rank)
+    return min(best, key=lambda turn: [sp.default_sort_key(x) for x in turn])
+
+
+def without_conjugation(letters: Letters) -> sp.Expr | None:
+    """The product with eˣ Y e⁻ˣ worked out, if there is such a run with ladder operators Y."""
+    others = [place for place, letter in enumerate(letters) if not is_ladder_power(letter)]
+    for start, end in pairwise(others):
+        if isinstance(letters[start], Exp) and are_inverse(letters[start], letters[end]):
+            image = conjugated(letters[start].args[0], sp.Mul(*letters[start + 1 : end]))
+            if image is not None:
+                return Block(*letters[:start]) * image * Block(*letters[end + 1 :])
+    return None
 
 
 def with_evolved_state(letters: Letters, space: Space, cyclic: bool) -> Letters:
@@ -115,9 +129,13 @@ def _rotations(letters: Letters, space: Space) -> Iterator[Letters]:
             yield letters[cut:] + letters[:cut]
 
 
-def _anchor_rank(letter: sp.Expr, space: Space) -> tuple[bool, int, bool, bool]:
-    reach, is_state = len(space.support(letter)), trace_of_state(letter) is not None
-    return _may_decay(letter), reach, is_state, not is_ladder_power(letter)
+def _cut_rank(turn: Letters, space: Space) -> tuple[int, ...]:
+    """How well a rotation ends: in a state on many modes, and not between letters that commute."""
+    last = turn[-1]
+    parts_a_run = source_of(last) is not None and source_of(last) == source_of(turn[0])
+    is_state = trace_of_state(last) is not None
+    reach = len(space.support(last))
+    return not parts_a_run, _may_decay(last), reach, is_state, not is_ladder_power(last)
 
 
 def _partial_trace(letters: Letters, traced: sp.Tuple, space: Space) -> Word:

@@ -1,5 +1,6 @@
 """Proving that terms add up to zero: by their unknown factors, then case by case in the labels."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,8 +11,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.algebra.nesting import as_sums, nest, simplified
-from symbolic_bath.algebra.summands import Integers, Summand, at_least_zero, equal_to_zero, solved
+from symbolic_bath.algebra.nesting import as_sums, simplified, unbounded_indices
+from symbolic_bath.algebra.summands import (
+    Integers,
+    Summand,
+    at_least_zero,
+    equal_to_zero,
+    new_index,
+    slope,
+    solved,
+)
 from symbolic_bath.algebra.unknowns import Unknowns
 from symbolic_bath.errors import LimitError
 from symbolic_bath.proof.provers import all_proved
@@ -23,6 +32,7 @@ from symbolic_bath.scalars.zero import prove_zero
 from symbolic_bath.sums.identities import ABSOLUTE_CONVERGENCE
 
 _MAX_UNKNOWN_FACTORS = 6
+_MAX_REMAINDERS = 8
 
 
 def prove_terms_zero(
@@ -37,7 +47,7 @@ def prove_terms_zero(
         if call in unknowns and term.is_summed_in(call)
     }
     groups = _coefficients(rest, summed) if summed else [rest]
-    if summed and any(nest(term, assumptions).is_infinite for term in rest):
+    if summed and any(unbounded_indices(term, assumptions) for term in rest):
         proof += Proof((), (ABSOLUTE_CONVERGENCE,), (Axiom.EXCHANGE,))
     case = _Case(assumptions)
     return all_proved(proof, (case.prove(group, subgoal) for group in sorted(groups, key=_cost)))
@@ -97,6 +107,12 @@ def _coefficients(terms: Sequence[Summand], functions: set[type]) -> list[list[S
     return list(groups.values())
 
 
+def _integers(expr: sp.Expr) -> list[sp.Symbol]:
+    """The integer symbols of `expr`, with our own labels first."""
+    symbols = (symbol for symbol in expr.free_symbols if symbol.is_integer)
+    return sorted(symbols, key=lambda symbol: (symbol.is_Dummy, symbol.name), reverse=True)
+
+
 def _kind(call: sp.Expr) -> tuple[object, ...]:
     return call.func, *(None if is_integer(x) else x for x in call.args)
 
@@ -118,7 +134,7 @@ def _uncancelled(terms: Iterable[Summand], known: Assumptions) -> tuple[list[Sum
         if not total.indices:
             rest += [total] if total.value != 0 else []
         elif len(group) > 1 and (step := prove_zero(total.value, total.inside(known))):
-            infinite = nest(total, known).is_infinite
+            infinite = bool(unbounded_indices(total, known))
             proof += step + Proof.by(
                 "comparing term by term", given=(ABSOLUTE_CONVERGENCE,) * infinite
             )
@@ -147,7 +163,7 @@ class _Case:
         terms, proof = _uncancelled(terms, known)
         if not terms:
             return proof
-        if cases := self._by_equation(terms) or self._by_bound(terms):
+        if cases := self._by_equation(terms) or self._by_remainder(terms) or self._by_bound(terms):
             return all_proved(proof, (case.prove(part, subgoal) for case, part in cases))
         return all_proved(proof, [subgoal(sp.Add(*(as_sums(x, known) for x in terms)), known)])
 
@@ -160,11 +176,21 @@ class _Case:
         cases = [self._with_zero(equation, terms)]
         return cases + [(replace(self, unequal=(*self.unequal, equation)), others)] * bool(others)
 
+    def _by_remainder(self, terms: Sequence[Summand]) -> list[tuple["_Case", list[Summand]]]:
+        """An equation such as 2j = n fixes its index once the remainder of n is known."""
+        for term in terms:
+            for equation in term.equations:
+                free, _ = equation.as_independent(*term.indices, as_Add=True)
+                step = math.gcd(*(slope(equation, index) or 0 for index in term.indices))
+                if 1 < step <= _MAX_REMAINDERS and solved(free, _integers(free)):
+                    gap = free - step * new_index("q")
+                    return [self._with_zero(gap - rest, terms) for rest in range(step)]
+        return []
+
     def _with_zero(
         self, equation: sp.Expr, terms: Sequence[Summand]
     ) -> tuple["_Case", list[Summand]]:
-        symbols = sorted(equation.free_symbols, key=lambda x: (x.is_Dummy, x.name), reverse=True)
-        values = solved(equation, (symbol for symbol in symbols if symbol.is_integer))
+        values = solved(equation, _integers(equation))
         # A label of our own is known only through this case, so nothing more need be said of it.
         own = values and all(x.is_Dummy and self._is_unconstrained(x) for x in values)
         stated = self.stated if own else self.stated.plus(equal_to_zero(equation))

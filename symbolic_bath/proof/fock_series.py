@@ -22,7 +22,7 @@ def closed(term: Summand, known: Assumptions, unknowns: Unknowns) -> tuple[Summa
     for factor in factors:
         if not factor.value.find(unknowns.__contains__):
             form, steps = summed(as_sums(factor, inside), inside)
-            if not form.has(sp.Sum):
+            if not form.has(sp.Sum, sp.hyper):
                 factor, proof = Summand(form), proof + steps
         result *= factor
     return result, proof

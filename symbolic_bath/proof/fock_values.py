@@ -1,6 +1,6 @@
 """Traces and matrix elements, evaluated to sums of numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from itertools import combinations, starmap
 
@@ -10,8 +10,8 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.diagonal import Diagonal
 from symbolic_bath.algebra.fock import Action, State
+from symbolic_bath.algebra.fock_exponentials import mixed_creators, rewritten_exponential
 from symbolic_bath.algebra.fock_ordering import arranged, contracted
-from symbolic_bath.algebra.fock_powers import rewritten_exponential
 from symbolic_bath.algebra.fock_space import Space, parity
 from symbolic_bath.algebra.fock_words import (
     Block,
@@ -24,7 +24,7 @@ from symbolic_bath.algebra.fock_words import (
     is_unitary,
 )
 from symbolic_bath.algebra.modes import BOSON
-from symbolic_bath.algebra.nesting import as_sums, nest
+from symbolic_bath.algebra.nesting import as_sums, unbounded_indices
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import (
     Bra,
@@ -46,6 +46,7 @@ from symbolic_bath.algebra.traces import (
     subsystems,
     trace_of_state,
     with_evolved_state,
+    without_conjugation,
 )
 from symbolic_bath.algebra.unknowns import Unknowns, written_out
 from symbolic_bath.errors import UnsupportedError
@@ -104,18 +105,17 @@ class Evaluation:
     def value(self, expr: sp.Basic, known: Assumptions) -> sp.Basic:
         """`expr` with a value in place of each trace and matrix element."""
         if isinstance(expr, Trace | MatrixElement):
-            terms = (self.closed(term, known) for term in self.terms(Summand(expr), known))
-            return sp.Add(*(as_sums(term, known) for term in terms if term))
+            terms = self._closed_terms(self.terms(Summand(expr), known), known)
+            return sp.Add(*(as_sums(term, known) for term in terms))
         if isinstance(expr, Node):
             raise UnsupportedError(f"cannot evaluate a function of the operator {expr}")
         inside = NO_ASSUMPTIONS if isinstance(expr, (*BINDERS, sp.Derivative, sp.Subs)) else known
         return with_arguments(expr, lambda part: self.value(part, inside))
 
-    def closed(self, term: Summand, known: Assumptions) -> Summand | None:
-        """The term with its sums closed where they can be. None if it is zero."""
-        result, proof = closed(term, known, self.unknowns)
-        self._proof += proof
-        return result
+    def _closed_terms(self, terms: Iterable[Summand], known: Assumptions) -> list[Summand]:
+        results = [closed(term, known, self.unknowns) for term in terms]
+        self._proof = sum((proof for _, proof in results), self._proof)
+        return [term for term, _ in results if term]
 
     def _arranged(self, word: Word) -> Iterator[Word]:
         return (contracted(x, self.space) for x in arranged(word, self.space, self._moments))
@@ -164,11 +164,13 @@ class Evaluation:
         if self._moments and not basis and not all(map(_is_explicit, word.letters)):
             shorter = contracted(Word(letters=word.letters), self.space)
             if not shorter.letters:
-                return [Summand(self.unknowns.value(shorter.weight.value))]
+                return [
+                    Summand(self.unknowns.value(shorter.weight.value, self.space.modes_for(ket)))
+                ]
         letters = with_evolved_state(word.letters, self.space, cyclic=False)
-        return self._numbers(
-            self.action.applied(Word(letters=letters), State(), word.weight.inside(known))
-        )
+        inside = word.weight.inside(known)
+        terms = self._numbers(self.action.applied(Word(letters=letters), State(), inside))
+        return terms if basis else self._closed_terms(terms, inside)
 
     def _trace(self, word: Word, modes: Modes, known: Assumptions) -> Iterator[Summand]:
         letters, modes = flattened(word.letters, modes, self.space)
@@ -177,22 +179,22 @@ class Evaluation:
                 f"{written_out(Block(*letters))} is no operator on the modes of its trace"
             )
         explicit = all(map(_is_explicit, letters))
-        if explicit and nest(word.weight, known).is_infinite:
+        if explicit and unbounded_indices(word.weight, known):
             # The series of operators is summed first: that of their traces may diverge.
             yield from self._over_basis(Word(word.weight, letters), modes, known)
         elif not self._is_connected(letters, modes):
             yield factorised(Word(word.weight, letters), modes, self.space).weight
         elif explicit and not any(starmap(are_inverse, combinations(letters, 2))):
             inside = word.weight.inside(known)
-            terms = (
-                self.closed(x, inside)
-                for x in self._over_basis(Word(letters=letters), modes, inside)
-            )
-            yield from (word.weight * term for term in terms if term)
+            terms = self._over_basis(Word(letters=letters), modes, inside)
+            yield from (word.weight * term for term in self._closed_terms(terms, inside))
         else:
             self._use_cyclicity(letters, modes)
             for part in self._arranged(Word(word.weight, rotated(letters, self.space))):
-                if self._is_connected(part.letters, modes):
+                if (plain := without_conjugation(part.letters)) is not None:
+                    self._proof += Proof.by("Hadamard's lemma")
+                    yield part.weight * Trace(plain, sp.Tuple(*self.space.in_order(modes)))
+                elif self._is_connected(part.letters, modes):
                     inside = part.weight.inside(known)
                     yield from (part.weight * x for x in self._loop(part.letters, modes, inside))
                 else:
@@ -211,7 +213,7 @@ class Evaluation:
                 return [Summand(MatrixElement(bra, Block(*between), ket))]
         if self._moments and not all(map(_is_explicit, letters)):
             node = Trace(Block(*letters), sp.Tuple(*self.space.in_order(modes)))
-            return [Summand(self.unknowns.value(node) * self._parity_kept(letters))]
+            return [Summand(self.unknowns.value(node, node.modes) * self._parity_kept(letters))]
         letters = with_evolved_state(letters, self.space, cyclic=True)
         return self._over_basis(Word(letters=letters), modes, known)
 
@@ -261,7 +263,7 @@ def evaluate(expr: object, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr
     for word in evaluation.words(whole, assumptions):
         for term in evaluation.terms(word.weight, assumptions):
             operator = evaluation.unknowns.value(Block(*word.letters))
-            if short := evaluation.closed(term * operator, assumptions):
+            if short := closed(term * operator, assumptions, evaluation.unknowns)[0]:
                 parts.append(as_sums(short, assumptions))
     return evaluation.unknowns.restored(sp.Add(*parts))
 
@@ -271,6 +273,6 @@ def _is_explicit(letter: sp.Expr) -> bool:
     if isinstance(letter, PartialTrace):
         return all(map(_is_explicit, letter.operand.args))
     if isinstance(letter, Exp):
-        return rewritten_exponential(letter.args[0]) is not None
+        return bool(rewritten_exponential(letter.args[0]) or mixed_creators(letter.args[0]))
     state = letter.ket if isinstance(letter, Bra) else letter
     return is_ladder_power(letter) or isinstance(state, Diagonal | FockKet | CoherentKet)

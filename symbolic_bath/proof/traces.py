@@ -1,35 +1,58 @@
 """Identities with traces: both sides are the same combination of unknown moments."""
 
+from dataclasses import replace
+from functools import partial
+
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.algebra.fock_words import Block
+from symbolic_bath.algebra.fock_words import Block, Word, is_ladder_power
+from symbolic_bath.algebra.modes import BOSON, modes_of
+from symbolic_bath.algebra.operators import Ladder, Operator, Pauli
 from symbolic_bath.algebra.states import MatrixElement, NamedKet, PartialTrace, Trace
 from symbolic_bath.proof.fock_cases import in_words, prove_terms_zero
 from symbolic_bath.proof.fock_values import Arbitrary, Evaluation
 from symbolic_bath.proof.polynomials import divides_by_zero
 from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.scalars.evidence import Axiom, Proof
 
 
 def prove_traces(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
-    """Bring every trace to a canonical form, and compare the coefficients of those that remain."""
-    numbers = [fact for fact in assumptions.facts if _is_about_numbers(fact)]
-    applies = numbers or difference.has(Trace, PartialTrace, NamedKet)
-    if not applies or divides_by_zero(difference, assumptions):
+    """Bring every trace to a canonical form, and compare the coefficients of those that remain.
+
+    An operator counts through its trace with an arbitrary one, so its words are compared.
+    """
+    if divides_by_zero(difference, assumptions):
         return None
-    evaluation = Evaluation(sp.Tuple(difference, *numbers), Arbitrary.MOMENTS)
+    facts = [fact for fact in assumptions.facts if _is_about_numbers(fact)]
+    evaluation = Evaluation(sp.Tuple(difference, *facts), Arbitrary.MOMENTS)
+    words = list(evaluation.words(difference, assumptions))
+    has_traces = difference.has(Trace, PartialTrace)
+    if not (has_traces or facts or difference.has(NamedKet, Operator) or _are_bosonic(words)):
+        return None
+    functional = partial(evaluation.unknowns.value, modes=evaluation.space.whole)
     terms = [
-        term * (evaluation.unknowns.value(Block(*word.letters)) if word.letters else 1)
-        for word in evaluation.words(difference, assumptions)
+        term if difference.is_commutative else term * functional(Block(*word.letters))
+        for word in words
         for term in evaluation.terms(word.weight, assumptions)
     ]
-    known = assumptions.plus(*(evaluation.value(fact, assumptions) for fact in numbers))
-    if known.is_contradictory():
+    facts = [evaluation.value(fact, assumptions) for fact in facts]
+    if (known := assumptions.plus(*facts)).is_contradictory():
         return None
+    given = {x.lhs: x.rhs for x in facts if isinstance(x, sp.Eq) and x.lhs in evaluation.unknowns}
+    terms = [replace(term, value=term.value.xreplace(given)) for term in terms]
     rest = prove_terms_zero(terms, known, evaluation.unknowns, subgoal)
-    return rest and in_words(Proof.by("the rules of traces") + evaluation.proof + rest, difference)
+    method = Proof.by("the rules of traces" if has_traces else "comparing ordered words")
+    axioms = Proof(axioms=(Axiom.COMMUTATION,) if difference.has(Ladder, Pauli) else ())
+    return rest and in_words(method + axioms + evaluation.proof + rest, difference)
+
+
+def _are_bosonic(words: list[Word]) -> bool:
+    """Whether these are products of bosons, whose normal order is unique."""
+    letters = [letter for word in words for letter in word.letters]
+    powers = bool(letters) and all(map(is_ladder_power, letters))
+    return powers and all(mode.species == BOSON for mode in modes_of(*letters))
 
 
 def _is_about_numbers(fact: Boolean) -> bool:
