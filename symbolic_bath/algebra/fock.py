@@ -40,6 +40,7 @@ from symbolic_bath.algebra.unknowns import Unknowns
 from symbolic_bath.errors import LimitError, UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 
+MAX_LEVEL = 10_000
 _LONGEST_FALLING_FACTORIAL = 12
 
 
@@ -164,31 +165,31 @@ class Action:
                 singular += [x.times(Summand(equations=(gap,))) for x in regular]
                 sides = [Summand(bounds=(side - 1,)) for side in (gap, -gap)]
                 regular = [x.times(side) for x in regular for side in sides]
-        value, basis = substituted(letter.eigenvalue, labels), _basis(letter.modes, found)
+        value, basis = substituted(letter.eigenvalue, labels), basis_ket(letter.modes, found)
         at_poles = [x.times(self._element(basis, (letter,), basis)) for x in singular]
         return [x.times(value) for x in regular] + at_poles
 
     def _ket(self, ket: Ket, state: State) -> State:
         modes = self._space.modes_for(ket)
         if isinstance(ket, FockKet):
-            labels = [require_integer(label, "the Fock label") for label in ket.labels]
+            labels = _labels_of(ket)
             return state.adding(modes, labels).times(1 / _norm(modes, labels))
         indices = tuple(new_index() for _ in modes)
         if isinstance(ket, CoherentKet):
             amplitude = _coherent(ket.labels, indices) / _norm(modes, indices) ** 2
         else:
-            amplitude = self._element(_basis(modes, indices), (), ket) / _norm(modes, indices)
+            amplitude = self._element(basis_ket(modes, indices), (), ket) / _norm(modes, indices)
         return state.times(Summand(amplitude, indices)).adding(modes, indices)
 
     def _bra(self, ket: Ket, state: State) -> State:
         modes = self._space.modes_for(ket)
         found, rest = state.taking(modes)
         if isinstance(ket, FockKet):
-            labels = [require_integer(label, "the Fock label") for label in ket.labels]
+            labels = _labels_of(ket)
             return rest.times(matching(found, labels) * _norm(modes, found))
         if isinstance(ket, CoherentKet):
             return rest.times(_coherent([sp.conjugate(label) for label in ket.labels], found))
-        return rest.times(self._element(ket, (), _basis(modes, found)) * _norm(modes, found))
+        return rest.times(self._element(ket, (), basis_ket(modes, found)) * _norm(modes, found))
 
     def _arbitrary(self, letter: sp.Expr, state: State) -> list[State]:
         modes = self._space.modes_for(letter)
@@ -196,7 +197,7 @@ class Action:
             raise UnsupportedError(f"cannot tell whether {letter} is an operator or a state")
         columns, rest = state.taking(modes)
         rows = tuple(new_index() for _ in modes)
-        entry = self._element(_basis(modes, rows), (letter,), _basis(modes, columns))
+        entry = self._element(basis_ket(modes, rows), (letter,), basis_ket(modes, columns))
         if self._space.is_even(letter):
             entry *= _even(modes, rows, columns)
         entries = [Summand(entry * _norm(modes, columns) / _norm(modes, rows), rows)]
@@ -207,7 +208,7 @@ class Action:
 
     def _diagonal_sum(self, letter: sp.Expr, modes: Sequence[Mode]) -> Summand:
         labels = tuple(new_index("k") for _ in modes)
-        diagonal = self._element(_basis(modes, labels), (letter,), _basis(modes, labels))
+        diagonal = self._element(basis_ket(modes, labels), (letter,), basis_ket(modes, labels))
         return State(Summand(diagonal, labels)).adding(modes, labels).weight
 
     def _element(self, left: Ket, letters: Letters, right: Ket) -> sp.Expr:
@@ -221,7 +222,14 @@ def _trace_of(letter: sp.Expr, modes: Sequence[Mode]) -> sp.Expr | None:
     return trace_of_state(letter)
 
 
-def _basis(modes: Sequence[Mode], labels: Sequence[sp.Expr]) -> FockKet:
+def _labels_of(ket: FockKet) -> list[sp.Expr]:
+    if any(label.is_Integer and label > MAX_LEVEL for label in ket.labels):
+        raise LimitError(f"{ket} has a label above {MAX_LEVEL:,}, the limit")
+    return [require_integer(label, "the Fock label") for label in ket.labels]
+
+
+def basis_ket(modes: Sequence[Mode], labels: Sequence[sp.Expr]) -> FockKet:
+    """The Fock state of `modes` with these labels."""
     return FockKet(sp.Tuple(*modes), sp.Tuple(*labels))
 
 

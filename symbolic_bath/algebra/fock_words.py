@@ -28,7 +28,7 @@ from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import UNITARY, Ladder, Lower, Operator
 from symbolic_bath.algebra.states import PartialTrace
-from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.algebra.substitution import BINDERS, substituted
 from symbolic_bath.algebra.summands import (
     Summand,
     at_least_zero,
@@ -137,6 +137,8 @@ class Expansion:
         if (equal := _unwrapped(expr)) is not None:
             return self.words(equal, known)
         if isinstance(expr, NormalOrdered):
+            if any(mode.species != BOSON for mode in modes_of(expr)):
+                raise UnsupportedError(f"cannot normally order {expr}, which is not bosonic")
             return [_creators_first(word) for word in _Colons().words(expr.args[0], known)]
         diagonal = expr if isinstance(expr, Diagonal) else as_diagonal(expr)
         if diagonal is not None:
@@ -178,10 +180,8 @@ class _Colons(Expansion):
         return super().words(expr, known)
 
     def _operator(self, expr: sp.Expr, known: Assumptions) -> list[Word]:
-        if any(mode.species != BOSON for mode in modes_of(expr)):
-            raise UnsupportedError(f"cannot normally order {expr}, which is not bosonic")
-        if isinstance(expr, Exp):
-            terms = sp.Add.make_args(expr.args[0])
+        if isinstance(expr, Exp) and is_polynomial(expr.args[0]):
+            terms = sp.Add.make_args(NormalForm(NormalOrdered(expr.args[0])).as_expr())
             series = (sp.exp(x) if x.is_commutative else exponential_series(x) for x in terms)
             return self.product(series, known)
         if isinstance(expr, NormalOrdered):
@@ -234,7 +234,7 @@ def _with_conjugates(number: sp.Expr) -> sp.Expr | None:
     z, conjugate = base.args[0], adjoint(base.args[0])
     if isinstance(base, sp.Abs):
         return None if count % 2 else (z * conjugate) ** (count // 2)
-    return (z + conjugate) / 2 if isinstance(base, sp.re) else sp.I * (conjugate - z) / 2
+    return ((z + conjugate if isinstance(base, sp.re) else sp.I * (conjugate - z)) / 2) ** count
 
 
 def is_short_power(expr: sp.Expr) -> bool:
@@ -292,10 +292,9 @@ def _unevolved(expr: sp.Expr) -> sp.Expr | None:
     """f(x(t), y(t)) = U† f(x, y) U."""
     evolved = expr.atoms(Evolved)
     propagators = {part.propagator for part in evolved}
-    if len(propagators) != 1 or not isinstance(expr, sp.Pow | Exp):
+    if len(propagators) != 1 or not isinstance(expr, sp.Pow | Exp | sp.Function):
         return None
-    if expr.xreplace({part: sp.Dummy() for part in evolved}).has(Node):
-        return None
-    if any(not part.is_commutative for part in expr.atoms(sp.Derivative, sp.Integral, sp.Sum)):
+    hidden = {part: sp.Dummy(commutative=False) for part in evolved}
+    if any(part.xreplace(hidden).has(Node, sp.Derivative, *BINDERS) for part in expr.args):
         return None
     return Evolved(expr.xreplace({part: part.operator for part in evolved}), *propagators)

@@ -129,6 +129,12 @@ def slope(value: sp.Expr, symbol: sp.Symbol) -> int | None:
     return int(form.get(symbol, 0))
 
 
+def integer_symbols(expr: sp.Expr) -> list[sp.Symbol]:
+    """The integer symbols of `expr`, with our own labels first."""
+    symbols = (symbol for symbol in expr.free_symbols if symbol.is_integer)
+    return sorted(symbols, key=lambda symbol: (symbol.is_Dummy, symbol.name), reverse=True)
+
+
 def solved(equation: sp.Expr, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
     """equation = 0, solved for the first of `symbols` that has the coefficient ±1, if any."""
     for symbol in symbols:

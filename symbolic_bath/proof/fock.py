@@ -11,7 +11,7 @@ from symbolic_bath.algebra.operators import DENSITY, Operator
 from symbolic_bath.algebra.summands import Summand
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.proof.fock_cases import generic_label, in_words, prove_terms_zero
-from symbolic_bath.proof.fock_values import Arbitrary, Evaluation
+from symbolic_bath.proof.fock_evaluation import Arbitrary, Evaluation
 from symbolic_bath.proof.polynomials import divides_by_zero
 from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions

@@ -17,12 +17,14 @@ from symbolic_bath.algebra.summands import (
     Summand,
     at_least_zero,
     equal_to_zero,
+    integer_symbols,
     new_index,
     slope,
     solved,
 )
 from symbolic_bath.algebra.unknowns import Unknowns
 from symbolic_bath.errors import LimitError
+from symbolic_bath.proof.fock_series import require_decay
 from symbolic_bath.proof.provers import all_proved
 from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -107,12 +109,6 @@ def _coefficients(terms: Sequence[Summand], functions: set[type]) -> list[list[S
     return list(groups.values())
 
 
-def _integers(expr: sp.Expr) -> list[sp.Symbol]:
-    """The integer symbols of `expr`, with our own labels first."""
-    symbols = (symbol for symbol in expr.free_symbols if symbol.is_integer)
-    return sorted(symbols, key=lambda symbol: (symbol.is_Dummy, symbol.name), reverse=True)
-
-
 def _kind(call: sp.Expr) -> tuple[object, ...]:
     return call.func, *(None if is_integer(x) else x for x in call.args)
 
@@ -131,13 +127,14 @@ def _uncancelled(terms: Iterable[Summand], known: Assumptions) -> tuple[list[Sum
     rest, proof = [], Proof()
     for group in alike.values():
         total = replace(group[0], value=sp.Add(*(term.value for term in group)))
+        infinite = unbounded_indices(total, known)
+        for term in group:
+            require_decay(term, infinite)
         if not total.indices:
             rest += [total] if total.value != 0 else []
         elif len(group) > 1 and (step := prove_zero(total.value, total.inside(known))):
-            infinite = bool(unbounded_indices(total, known))
-            proof += step + Proof.by(
-                "comparing term by term", given=(ABSOLUTE_CONVERGENCE,) * infinite
-            )
+            given = (ABSOLUTE_CONVERGENCE,) if infinite else ()
+            proof += step + Proof.by("comparing term by term", given=given)
         else:
             rest += group
     return rest, proof
@@ -182,7 +179,7 @@ class _Case:
             for equation in term.equations:
                 free, _ = equation.as_independent(*term.indices, as_Add=True)
                 step = math.gcd(*(slope(equation, index) or 0 for index in term.indices))
-                if 1 < step <= _MAX_REMAINDERS and solved(free, _integers(free)):
+                if 1 < step <= _MAX_REMAINDERS and solved(free, integer_symbols(free)):
                     gap = free - step * new_index("q")
                     return [self._with_zero(gap - rest, terms) for rest in range(step)]
         return []
@@ -190,7 +187,7 @@ class _Case:
     def _with_zero(
         self, equation: sp.Expr, terms: Sequence[Summand]
     ) -> tuple["_Case", list[Summand]]:
-        values = solved(equation, _integers(equation))
+        values = solved(equation, integer_symbols(equation))
         # A label of our own is known only through this case, so nothing more need be said of it.
         own = values and all(x.is_Dummy and self._is_unconstrained(x) for x in values)
         stated = self.stated if own else self.stated.plus(equal_to_zero(equation))

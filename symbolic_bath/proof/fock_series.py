@@ -1,5 +1,6 @@
-"""Closing the sums that arise over Fock states."""
+"""The sums that arise over Fock states: closing them, and refusing those that diverge."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -7,6 +8,7 @@ import sympy as sp
 from symbolic_bath.algebra.nesting import as_sums, independent_factors, simplified
 from symbolic_bath.algebra.summands import Summand
 from symbolic_bath.algebra.unknowns import Unknowns
+from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Proof
 from symbolic_bath.sums.closed_form import summed
@@ -26,3 +28,12 @@ def closed(term: Summand, known: Assumptions, unknowns: Unknowns) -> tuple[Summa
                 factor, proof = Summand(form), proof + steps
         result *= factor
     return result, proof
+
+
+def require_decay(term: Summand, infinite: Sequence[sp.Symbol]) -> None:
+    """Refuse a series that plainly diverges, such as Tr[a†a]: shifting it would change it."""
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term.value)]
+    for k in infinite:
+        own = [(base, count) for base, count in powers if base.has(k) or count.has(k)]
+        if all(x == -1 or p.is_Rational and p > 0 and x.is_polynomial(k) for x, p in own):
+            raise UnsupportedError("a sum over all Fock states diverges")

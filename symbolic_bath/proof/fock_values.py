@@ -1,250 +1,25 @@
-"""Traces and matrix elements, evaluated to sums of numbers."""
+"""`evaluate`: the values of matrix elements, traces and partial traces."""
 
-from collections.abc import Iterable, Iterator
-from enum import Enum, auto
-from itertools import combinations, starmap
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
-from symbolic_bath.algebra.compounds import Exp
-from symbolic_bath.algebra.diagonal import Diagonal
-from symbolic_bath.algebra.fock import Action, State
-from symbolic_bath.algebra.fock_exponentials import mixed_creators, rewritten_exponential
-from symbolic_bath.algebra.fock_ordering import arranged, contracted
-from symbolic_bath.algebra.fock_space import Space, parity
-from symbolic_bath.algebra.fock_words import (
-    Block,
-    Expansion,
-    Letters,
-    Word,
-    are_inverse,
-    is_ladder_power,
-    is_short_power,
-    is_unitary,
-)
-from symbolic_bath.algebra.modes import BOSON
-from symbolic_bath.algebra.nesting import as_sums, unbounded_indices
-from symbolic_bath.algebra.node import Node
-from symbolic_bath.algebra.states import (
-    Bra,
-    CoherentKet,
-    FockKet,
-    Ket,
-    MatrixElement,
-    PartialTrace,
-    Trace,
-)
-from symbolic_bath.algebra.substitution import BINDERS, with_arguments
-from symbolic_bath.algebra.summands import Summand
-from symbolic_bath.algebra.traces import (
-    Modes,
-    factorised,
-    flattened,
-    require_trace,
-    rotated,
-    subsystems,
-    trace_of_state,
-    with_evolved_state,
-    without_conjugation,
-)
-from symbolic_bath.algebra.unknowns import Unknowns, written_out
-from symbolic_bath.errors import UnsupportedError
-from symbolic_bath.proof.fock_series import closed
+from symbolic_bath.algebra.fock import basis_ket, range_of
+from symbolic_bath.algebra.fock_space import Space
+from symbolic_bath.algebra.fock_words import Block, Word
+from symbolic_bath.algebra.nesting import as_sums, nest, simplified, unbounded_indices
+from symbolic_bath.algebra.states import Bra, MatrixElement, PartialTrace
+from symbolic_bath.algebra.summands import Summand, integer_symbols, new_index, solved
+from symbolic_bath.algebra.unknowns import Unknowns
+from symbolic_bath.proof.fock_evaluation import Arbitrary, Evaluation, is_explicit
+from symbolic_bath.proof.fock_series import closed, require_decay
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
-from symbolic_bath.scalars.evidence import Axiom, Proof
+from symbolic_bath.scalars.tidy import tidy
 
-TRACES_EXIST = "the traces converge absolutely"
-
-
-class Arbitrary(Enum):
-    """The unknown numbers in terms of which an arbitrary operator is described."""
-
-    MOMENTS = auto()  # its traces with normally ordered words
-    ELEMENTS = auto()  # its elements between Fock states
-    NORMALISED_ELEMENTS = auto()  # those, with the diagonal of a state adding up to its trace
-
-
-class Evaluation:
-    """Evaluates the numbers in parts of the expression `whole`."""
-
-    def __init__(self, whole: sp.Expr, arbitrary: Arbitrary) -> None:
-        self.space, self.unknowns, self._expansion = Space(whole), Unknowns(), Expansion()
-        normalised = arbitrary is Arbitrary.NORMALISED_ELEMENTS
-        self.action = Action(self.space, self._expansion, self.unknowns, normalised)
-        self._moments = arbitrary is Arbitrary.MOMENTS
-        self._proof = Proof()
-
-    @property
-    def proof(self) -> Proof:
-        """What has been relied on so far."""
-        return self._expansion.proof + self._proof
-
-    def words(self, expr: sp.Expr, known: Assumptions) -> Iterator[Word]:
-        """Words in canonical order that add up to `expr`. Their weights may hold traces."""
-        for raw in self._expansion.words(expr, known):
-            words = [Word(raw.weight)]
-            for letter in raw.letters:
-                inside = raw.weight.inside(known)
-                words = [x * y for y in self._reduced(letter, inside) for x in words]
-            for word in words:
-                yield from self._arranged(word)
-
-    def terms(self, weight: Summand, known: Assumptions) -> Iterator[Summand]:
-        """Terms without traces or matrix elements that add up to `weight`."""
-        factors = list(sp.Mul.make_args(weight.value))
-        pending = next((factor for factor in factors if factor.has(Node)), None)
-        if pending is None:
-            yield weight
-            return
-        factors.remove(pending)
-        rest = Summand(sp.Mul(*factors), weight.indices, weight.bounds, weight.equations)
-        for part in self._factor(pending, rest.inside(known)):
-            yield from self.terms(rest * part, known)
-
-    def value(self, expr: sp.Basic, known: Assumptions) -> sp.Basic:
-        """`expr` with a value in place of each trace and matrix element."""
-        if isinstance(expr, Trace | MatrixElement):
-            terms = self._closed_terms(self.terms(Summand(expr), known), known)
-            return sp.Add(*(as_sums(term, known) for term in terms))
-        if isinstance(expr, Node):
-            raise UnsupportedError(f"cannot evaluate a function of the operator {expr}")
-        inside = NO_ASSUMPTIONS if isinstance(expr, (*BINDERS, sp.Derivative, sp.Subs)) else known
-        return with_arguments(expr, lambda part: self.value(part, inside))
-
-    def _closed_terms(self, terms: Iterable[Summand], known: Assumptions) -> list[Summand]:
-        results = [closed(term, known, self.unknowns) for term in terms]
-        self._proof = sum((proof for _, proof in results), self._proof)
-        return [term for term, _ in results if term]
-
-    def _arranged(self, word: Word) -> Iterator[Word]:
-        return (contracted(x, self.space) for x in arranged(word, self.space, self._moments))
-
-    def _reduced(self, letter: sp.Expr, known: Assumptions) -> list[Word]:
-        if not isinstance(letter, PartialTrace):
-            return [Word(letters=(letter,))]
-        traced, results = self.space.traced_by(letter), []
-        for word in self.words(letter.operand, known):
-            letters, modes = flattened(word.letters, traced, self.space)
-            results.append(factorised(Word(word.weight, letters), modes, self.space))
-            if any(isinstance(x, PartialTrace) for x in results[-1].letters):
-                self._use_cyclicity(letters, modes)
-        return results
-
-    def _factor(self, factor: sp.Expr, known: Assumptions) -> Iterator[Summand]:
-        if isinstance(factor, Trace):
-            for word in self.words(factor.operand, known):
-                yield from self._trace(word, self.space.traced_by(factor), known)
-        elif isinstance(factor, MatrixElement):
-            yield from self._element(*factor.args, known)
-        elif factor.is_Pow and isinstance(factor.base, Node) and is_short_power(factor):
-            rest = factor.base ** (factor.exp - 1)
-            for first in self.terms(Summand(factor.base), known):
-                yield first * rest
-        elif (words := self._expansion.words(factor, known)) != [Word(Summand(factor))]:
-            yield from (word.weight for word in words)
-        else:
-            yield Summand(self.value(factor, known))
-
-    def _element(
-        self, bra: Bra, between: sp.Expr, ket: Ket, known: Assumptions
-    ) -> Iterator[Summand]:
-        for word in self.words(between, known):
-            whole = Word(letters=(bra,)) * word * Word(letters=(ket,))
-            for part in arranged(whole, self.space, self._moments):
-                shorter = contracted(part, self.space)
-                if sum(isinstance(x, Ket) for x in part.letters) > 1 and not shorter.letters:
-                    yield shorter.weight
-                else:
-                    yield from (part.weight * x for x in self._bracket(part, known))
-
-    def _bracket(self, word: Word, known: Assumptions) -> list[Summand]:
-        bra, *between, ket = word.letters
-        basis = isinstance(ket, FockKet) and isinstance(bra, Bra) and isinstance(bra.ket, FockKet)
-        if self._moments and not basis and not all(map(_is_explicit, word.letters)):
-            shorter = contracted(Word(letters=word.letters), self.space)
-            if not shorter.letters:
-                return [
-                    Summand(self.unknowns.value(shorter.weight.value, self.space.modes_for(ket)))
-                ]
-        letters = with_evolved_state(word.letters, self.space, cyclic=False)
-        inside = word.weight.inside(known)
-        terms = self._numbers(self.action.applied(Word(letters=letters), State(), inside))
-        return terms if basis else self._closed_terms(terms, inside)
-
-    def _trace(self, word: Word, modes: Modes, known: Assumptions) -> Iterator[Summand]:
-        letters, modes = flattened(word.letters, modes, self.space)
-        if not self.space.support(*letters) <= modes or not self.space.is_operator(letters):
-            raise UnsupportedError(
-                f"{written_out(Block(*letters))} is no operator on the modes of its trace"
-            )
-        explicit = all(map(_is_explicit, letters))
-        if explicit and unbounded_indices(word.weight, known):
-            # The series of operators is summed first: that of their traces may diverge.
-            yield from self._over_basis(Word(word.weight, letters), modes, known)
-        elif not self._is_connected(letters, modes):
-            yield factorised(Word(word.weight, letters), modes, self.space).weight
-        elif explicit and not any(starmap(are_inverse, combinations(letters, 2))):
-            inside = word.weight.inside(known)
-            terms = self._over_basis(Word(letters=letters), modes, inside)
-            yield from (word.weight * term for term in self._closed_terms(terms, inside))
-        else:
-            self._use_cyclicity(letters, modes)
-            for part in self._arranged(Word(word.weight, rotated(letters, self.space))):
-                if (plain := without_conjugation(part.letters)) is not None:
-                    self._proof += Proof.by("Hadamard's lemma")
-                    yield part.weight * Trace(plain, sp.Tuple(*self.space.in_order(modes)))
-                elif self._is_connected(part.letters, modes):
-                    inside = part.weight.inside(known)
-                    yield from (part.weight * x for x in self._loop(part.letters, modes, inside))
-                else:
-                    yield factorised(part, modes, self.space).weight
-
-    def _loop(self, letters: Letters, modes: Modes, known: Assumptions) -> list[Summand]:
-        """The trace of a word that neither splits into subsystems nor gets shorter by turning."""
-        letters = rotated(letters, self.space)
-        if len(letters) == 1 and (trace := trace_of_state(letters[0])) is not None:
-            return [Summand(trace)]
-        states = [x for x in letters if isinstance(x, Ket | Bra)]
-        if len(states) == 2 and all(self.space.support(x) == modes for x in states):
-            start = letters.index(states[1])
-            bra, *between, ket = letters[start:] + letters[:start]
-            if isinstance(bra, Bra) and isinstance(ket, Ket):
-                return [Summand(MatrixElement(bra, Block(*between), ket))]
-        if self._moments and not all(map(_is_explicit, letters)):
-            node = Trace(Block(*letters), sp.Tuple(*self.space.in_order(modes)))
-            return [Summand(self.unknowns.value(node, node.modes) * self._parity_kept(letters))]
-        letters = with_evolved_state(letters, self.space, cyclic=True)
-        return self._over_basis(Word(letters=letters), modes, known)
-
-    def _parity_kept(self, letters: Letters) -> sp.Expr:
-        """0 if the word is shown to change the parity of the fermions, and otherwise 1."""
-        odd = [letter for letter in letters if not self.space.is_even(letter)]
-        if not all(map(is_ladder_power, odd)):
-            return sp.S.One
-        return sp.Integer(parity(sp.Add(*(letter.as_base_exp()[1] for letter in odd))) != -1)
-
-    def _over_basis(self, word: Word, modes: Modes, known: Assumptions) -> list[Summand]:
-        return self._numbers(self.action.traced(word, self.space.in_order(modes), State(), known))
-
-    def _numbers(self, states: list[State]) -> list[Summand]:
-        if any(state.slots for state in states):
-            raise UnsupportedError("a matrix element or a trace leaves some of its modes open")
-        self._proof += Proof.by("acting on Fock states", Axiom.COMMUTATION)
-        return [state.weight for state in states]
-
-    def _is_connected(self, letters: Letters, modes: Modes) -> bool:
-        return (
-            self.space.support(*letters) == modes and len(subsystems(letters, self.space)[1]) == 1
-        )
-
-    def _use_cyclicity(self, letters: Letters, modes: Modes) -> None:
-        require_trace(letters, modes)
-        bosons = {mode for mode in modes if mode.species == BOSON}
-        plain = all(trace_of_state(x) is not None or is_unitary(x) for x in letters)
-        finite_rank = bosons <= self.space.support(*(x for x in letters if isinstance(x, Ket)))
-        given = () if plain or finite_rank else (TRACES_EXIST,)
-        self._proof += Proof.by("the rules of traces", Axiom.CYCLICITY, given=given)
+_LONGEST_WRITTEN_SUM = 32
 
 
 def evaluate(expr: object, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr:
@@ -259,20 +34,79 @@ def evaluate(expr: object, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr
     nbar + Tr(dagger(a)*a*rho)
     """
     whole = exact(adopt(expr))
-    evaluation, parts = Evaluation(whole, Arbitrary.MOMENTS), []
+    evaluation = Evaluation(whole, Arbitrary.MOMENTS)
+    unknowns = evaluation.unknowns
+    coefficients: dict[Summand, list[sp.Expr]] = defaultdict(list)
     for word in evaluation.words(whole, assumptions):
+        word = _in_basis(word, evaluation.space)
+        operator = unknowns.value(Block(*word.letters)) if word.letters else sp.S.One
         for term in evaluation.terms(word.weight, assumptions):
-            operator = evaluation.unknowns.value(Block(*word.letters))
-            if short := closed(term * operator, assumptions, evaluation.unknowns)[0]:
-                parts.append(as_sums(short, assumptions))
-    return evaluation.unknowns.restored(sp.Add(*parts))
+            for part in _written_out(term * operator, assumptions):
+                if short := closed(part, assumptions, unknowns)[0]:
+                    coefficient, rest = _split(_widened(short, assumptions), unknowns)
+                    coefficients[rest].append(coefficient)
+    terms = (x * _tidied(sp.Add(*parts), x, assumptions) for x, parts in coefficients.items())
+    return unknowns.restored(sp.Add(*(as_sums(term, assumptions) for term in terms)))
 
 
-def _is_explicit(letter: sp.Expr) -> bool:
-    """Whether the action of a letter on Fock states is known."""
-    if isinstance(letter, PartialTrace):
-        return all(map(_is_explicit, letter.operand.args))
-    if isinstance(letter, Exp):
-        return bool(rewritten_exponential(letter.args[0]) or mixed_creators(letter.args[0]))
-    state = letter.ket if isinstance(letter, Bra) else letter
-    return is_ladder_power(letter) or isinstance(state, Diagonal | FockKet | CoherentKet)
+def _in_basis(word: Word, space: Space) -> Word:
+    """A word that holds a partial trace of known operators, as Σ ⟨l|word|k⟩ |l⟩⟨k|."""
+    traces = [letter for letter in word.letters if isinstance(letter, PartialTrace)]
+    if not (traces and all(map(is_explicit, word.letters)) and space.is_operator(word.letters)):
+        return word
+    modes = space.in_order(space.support(*word.letters))
+    rows, columns = (basis_ket(modes, [new_index(name) for _ in modes]) for name in "lk")
+    labels = rows.labels + columns.labels
+    bounds = tuple(x for pair in zip(modes * 2, labels, strict=True) for x in range_of(*pair))
+    weight = Summand(MatrixElement(Bra(rows), Block(*word.letters), columns), labels, bounds)
+    return Word(word.weight * weight, (rows, Bra(columns)))
+
+
+def _written_out(term: Summand, known: Assumptions) -> Iterator[Summand]:
+    """The term with its short sums between concrete limits as separate terms."""
+    if (short := simplified(term, known)) is None:
+        return
+    require_decay(short, unbounded_indices(short, known))
+    for index, lower, upper in nest(short, known).limits:
+        if lower.is_Integer and upper.is_Integer and upper - lower < _LONGEST_WRITTEN_SUM:
+            for value in range(lower, upper + 1):
+                yield from _written_out(short.at({index: sp.Integer(value)}), known)
+            return
+    yield short
+
+
+def _widened(term: Summand, known: Assumptions) -> Summand:
+    """The term without bounds that only cut off zeros, as n ≥ 2 does in n(n − 1)."""
+
+    def is_idle(bound: sp.Expr) -> bool:
+        if term.is_summed_in(bound):
+            return False
+        for depth in range(1, _LONGEST_WRITTEN_SUM):
+            outside = solved(bound + depth, integer_symbols(bound))
+            if not outside or term.at(outside).value != 0:
+                return False
+            if known.is_nonnegative(bound + depth):
+                return True
+        return False
+
+    return replace(term, bounds=tuple(x for x in term.bounds if not is_idle(x)))
+
+
+def _split(term: Summand, unknowns: Unknowns) -> tuple[sp.Expr, Summand]:
+    """The known coefficient of a term, at the labels that its equations fix, and the rest."""
+    value = term.value
+    for equation in term.equations:
+        if not term.is_summed_in(equation) and (
+            values := solved(equation, integer_symbols(equation))
+        ):
+            value = Summand(value).at(values).value
+    coefficient, rest = value.as_independent(*value.find(unknowns.__contains__), as_Add=False)
+    return coefficient, replace(term, value=rest)
+
+
+def _tidied(coefficient: sp.Expr, rest: Summand, known: Assumptions) -> sp.Expr:
+    """Only factorials and fractions come out of the sums in need of it."""
+    untidy = coefficient.has(sp.factorial) or any(
+        x.exp.is_negative for x in coefficient.atoms(sp.Pow)
+    )
+    return tidy(coefficient, replace(rest, equations=()).inside(known)) if untidy else coefficient

@@ -6,16 +6,17 @@ from functools import partial
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.algebra.fock_words import Block, Word, is_ladder_power
+from symbolic_bath.algebra.diagonal import is_polynomial
+from symbolic_bath.algebra.fock_words import Block, Word
 from symbolic_bath.algebra.modes import BOSON, modes_of
-from symbolic_bath.algebra.operators import Ladder, Operator, Pauli
+from symbolic_bath.algebra.operators import Operator
 from symbolic_bath.algebra.states import MatrixElement, NamedKet, PartialTrace, Trace
 from symbolic_bath.proof.fock_cases import in_words, prove_terms_zero
-from symbolic_bath.proof.fock_values import Arbitrary, Evaluation
+from symbolic_bath.proof.fock_evaluation import Arbitrary, Evaluation
 from symbolic_bath.proof.polynomials import divides_by_zero
 from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.scalars.evidence import Axiom, Proof
+from symbolic_bath.scalars.evidence import Proof
 
 
 def prove_traces(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
@@ -44,14 +45,13 @@ def prove_traces(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
     terms = [replace(term, value=term.value.xreplace(given)) for term in terms]
     rest = prove_terms_zero(terms, known, evaluation.unknowns, subgoal)
     method = Proof.by("the rules of traces" if has_traces else "comparing ordered words")
-    axioms = Proof(axioms=(Axiom.COMMUTATION,) if difference.has(Ladder, Pauli) else ())
-    return rest and in_words(method + axioms + evaluation.proof + rest, difference)
+    return rest and in_words(method + evaluation.proof + rest, difference)
 
 
 def _are_bosonic(words: list[Word]) -> bool:
-    """Whether these are products of bosons, whose normal order is unique."""
+    """Whether these are powers of bosons, whose normal order is unique."""
     letters = [letter for word in words for letter in word.letters]
-    powers = bool(letters) and all(map(is_ladder_power, letters))
+    powers = bool(letters) and all(is_polynomial(x.as_base_exp()[0]) for x in letters)
     return powers and all(mode.species == BOSON for mode in modes_of(*letters))
 
 
