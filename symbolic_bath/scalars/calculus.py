@@ -4,6 +4,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.cases import Splits
+from symbolic_bath.scalars.signs import POSITIVE
 
 # Differentiating these would need a case, or an exchange of limits, that nobody has checked.
 _NOT_SMOOTH = (
@@ -51,15 +53,31 @@ def _or_itself(node: sp.Derivative) -> sp.Expr:
 
 
 def integrated_exactly(
-    f: sp.Expr, s: sp.Symbol, lower: sp.Expr, upper: sp.Expr, assumptions: Assumptions
+    f: sp.Expr, limit: tuple[sp.Symbol, sp.Expr, sp.Expr], assumptions: Assumptions, splits: Splits
 ) -> sp.Expr | None:
-    """∫ f ds between finite limits, if f is sⁿ·exp(cs + d), or the derivative of a function."""
-    if any(end.has(sp.oo, -sp.oo) for end in (lower, upper)):
+    """∫ f ds over `limit`, if f is sⁿ·exp(cs + d), or the derivative of a function."""
+    s, *ends = limit
+    if (found := elementary_antiderivative(f, s)) is None:
         return None
-    found = elementary_antiderivative(f, s)
-    if found is None or (found[1] != 0 and 0 in assumptions.signs(found[1])):
+    primitive, rate = found
+    if rate != 0 and 0 in assumptions.signs(rate):
+        splits.on_condition(sp.Eq(rate, 0, evaluate=False))
         return None
-    return found[0].subs(s, upper) - found[0].subs(s, lower)
+    lower, upper = (value_at(primitive, s, end, assumptions) for end in ends)
+    return None if sp.nan in (lower, upper) else upper - lower
+
+
+def value_at(primitive: sp.Expr, s: sp.Symbol, end: sp.Expr, assumptions: Assumptions) -> sp.Expr:
+    """The value at a finite end, zero where an exponential decays to it, and otherwise nan."""
+    if not end.has(sp.oo, -sp.oo):
+        return primitive.subs(s, end)
+    for term in sp.Add.make_args(sp.expand_mul(primitive)):
+        found = elementary_antiderivative(term.as_independent(s, as_Add=False)[1], s)
+        if found is None or end not in (sp.oo, -sp.oo):
+            return sp.nan
+        if assumptions.signs(-sp.sign(end) * sp.re(found[1])) != POSITIVE:
+            return sp.nan
+    return sp.S.Zero
 
 
 def elementary_antiderivative(f: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:

@@ -1,6 +1,8 @@
 """Definite integrals from antiderivatives that are checked."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -9,8 +11,9 @@ from sympy.integrals.manualintegrate import manualintegrate
 from symbolic_bath.deadline import within
 from symbolic_bath.errors import LimitError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
-from symbolic_bath.scalars.calculus import elementary_antiderivative
+from symbolic_bath.scalars.calculus import elementary_antiderivative, value_at
 from symbolic_bath.scalars.cases import substituted
+from symbolic_bath.scalars.definedness import conditions_for
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.scalars.signs import NONNEGATIVE, POSITIVE
 from symbolic_bath.scalars.tidy import tidy
@@ -40,10 +43,14 @@ def definite_integral(
     lower, upper = (sp.Integer(end) if isinstance(end, int) else end for end in (lower, upper))
     s = sp.Dummy("s", real=True)
     index = _unused_name(t, f, sp.Tuple(lower, upper))
+    f, limit = substituted(f, t, s), (s, lower, upper)
+    if (whole := _integral(f, limit, assumptions, _by_radicands(f, s, assumptions))) is not None:
+        return tidy(whole, assumptions)
     closed, left = [], []
-    for term in sp.Add.make_args(sp.expand_mul(substituted(f, t, s), deep=False)):
+    for term in sp.Add.make_args(sp.expand_mul(f, deep=False)):
         factor, varying = term.as_independent(s, as_Add=False)
-        value = _integral(varying, s, lower, upper, assumptions)
+        guesses = (search(varying, s) for search in (_by_exponentials, _by_table))
+        value = _integral(varying, limit, assumptions, guesses)
         if value is None:
             left.append(factor * sp.Integral(varying.xreplace({s: index}), (index, lower, upper)))
         else:
@@ -61,22 +68,44 @@ def _unused_name(t: sp.Symbol, f: sp.Expr, limits: sp.Tuple) -> sp.Symbol:
 
 
 def _integral(
-    f: sp.Expr, s: sp.Dummy, lower: sp.Expr, upper: sp.Expr, assumptions: Assumptions
+    f: sp.Expr, limit: tuple, assumptions: Assumptions, guesses: Iterable[sp.Expr | None]
 ) -> sp.Expr | None:
+    """The integral, from the first of `guesses` that is shown to be an antiderivative."""
+    s, lower, upper = limit
     on_range = assumptions
     for low, high in ((lower, upper), (upper, lower)):
         if not (low - high).has(sp.oo, -sp.oo, sp.nan) and assumptions.is_nonnegative(high - low):
             on_range = assumptions.plus(s >= low, s <= high)
             break
-    for search in (_by_exponentials, _by_table):
-        primitive = search(f, s)
+    for primitive in guesses:
         if primitive is None or not is_continuous(primitive, s, on_range):
             continue
+        if _has_discrete_pole(primitive, assumptions):
+            continue
         if is_zero(sp.diff(primitive, s) - f, on_range):
-            ends = [_value_at(primitive, s, end, assumptions) for end in (upper, lower)]
+            ends = [value_at(primitive, s, end, assumptions) for end in (upper, lower)]
             if not sp.Tuple(*ends).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
                 return ends[0] - ends[1]
     return None
+
+
+def _has_discrete_pole(primitive: sp.Expr, assumptions: Assumptions) -> bool:
+    """The pole of exp(ins)/n at n = 0 can cancel between the limits, and leave a wrong value."""
+    conditions = conditions_for(primitive, assumptions)
+    return any(all(x.is_integer for x in condition.free_symbols) for condition in conditions)
+
+
+def _by_radicands(f: sp.Expr, s: sp.Dummy, assumptions: Assumptions) -> Iterator[sp.Expr]:
+    """Multiples of √R and of its inverse tangents and arsinh, for the radicands R in `f`."""
+    roots = [x for x in f.atoms(sp.Pow) if x.has(s) and x.exp.is_Rational and x.exp.q == 2]
+    radicands = [x.base for x in sp.ordered(roots)]
+    for radicand, outer in product(radicands, (sp.atan, sp.asinh, sp.atanh, sp.Id)):
+        primitive = outer(sp.sqrt(radicand))
+        factor = tidy(
+            f / sp.diff(primitive, s), assumptions.plus(sp.Gt(radicand, 0, evaluate=False))
+        )
+        if not factor.has(s):
+            yield factor * primitive
 
 
 def _by_exponentials(f: sp.Expr, s: sp.Dummy) -> sp.Expr | None:
@@ -99,17 +128,6 @@ def _by_table(f: sp.Expr, s: sp.Dummy) -> sp.Expr | None:
     return None
 
 
-def _value_at(primitive: sp.Expr, s: sp.Dummy, end: sp.Expr, assumptions: Assumptions) -> sp.Expr:
-    """The value at a finite end, zero where an exponential decays to it, and otherwise nan."""
-    if not end.is_infinite:
-        return primitive.subs(s, end)
-    for term in sp.Add.make_args(sp.expand_mul(primitive)):
-        found = elementary_antiderivative(term.as_independent(s, as_Add=False)[1], s)
-        if found is None or assumptions.signs(-sp.sign(end) * sp.re(found[1])) != POSITIVE:
-            return sp.nan
-    return sp.S.Zero
-
-
 def is_continuous(expr: sp.Expr, s: sp.Dummy, known: Assumptions) -> bool:
     """True only if `expr` is continuous in `s` on the range, and analytic nearly everywhere."""
     if expr == s or not expr.has(s):
@@ -125,8 +143,12 @@ def is_continuous(expr: sp.Expr, s: sp.Dummy, known: Assumptions) -> bool:
         return known.signs(x) <= (NONNEGATIVE if known.signs(expr.exp) == POSITIVE else POSITIVE)
     if isinstance(expr, sp.log):
         return known.signs(x) == POSITIVE
+    if isinstance(expr, sp.atanh):
+        return known.signs(1 - x**2) == POSITIVE and known.is_real(x)
     if isinstance(expr, sp.asin | sp.acos):
         return known.is_nonnegative(1 - x) and known.is_nonnegative(1 + x)
-    if isinstance(expr, sp.atan | sp.tanh | sp.asinh):
+    if isinstance(expr, sp.tan | sp.sec):
+        return 0 not in known.signs(sp.cos(x))
+    if isinstance(expr, sp.atan | sp.tanh | sp.sech | sp.asinh):
         return known.is_real(x)
     return isinstance(expr, (*_ENTIRE, AppliedUndef))

@@ -219,7 +219,9 @@ class Rewriter:
             varying = tuple(x for x in monomial if dummy in self.tower[x[0]].expr.free_symbols)
             fixed: Poly = {tuple(x for x in monomial if x not in varying): c}
             function = self.tower.as_expr({varying: 1})
-            exact = integrated_exactly(function, dummy, lower, upper, self.assumptions)
+            exact = integrated_exactly(
+                function, (dummy, lower, upper), self.assumptions, self.splits
+            )
             if exact is not None:
                 parts.append(laurent.product(fixed, self.convert(exact)))
                 continue

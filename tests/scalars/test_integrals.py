@@ -22,6 +22,7 @@ g = sp.Function("g", real=True)
         (1 / (1 + t), t, log(1 + t)),
         (1 / sqrt(t), t, 2 * sqrt(t)),
         (rate / (2 * sqrt(exp(rate * t) - 1)), t, atan(sqrt(exp(rate * t) - 1))),
+        (rate * t / sqrt(1 - exp(-rate * t**2)), t, sp.atanh(sqrt(1 - exp(-rate * t**2)))),
         (exp(-rate * t) * cos(w * t), oo, rate / (rate**2 + w**2)),
         (g(t).diff(t), t, g(t) - g(0)),
     ],
@@ -43,3 +44,16 @@ def test_divergent_integral_is_left(f, lower, upper):
 def test_unknown_function_gets_a_variable_of_its_own():
     s = sp.Symbol("t'", real=True)
     assert definite_integral(2 * g(t) + 1, t, 0, t) == t + 2 * Integral(g(s), (s, 0, t))
+
+
+def test_integer_frequency_may_be_zero():
+    n = sp.Symbol("n", integer=True)
+    wave = Integral(exp(I * n * x), (x, 0, 2 * pi))
+    assert definite_integral(wave.function, x, 0, 2 * pi) == wave
+    assert is_zero(wave - 2 * pi * sp.KroneckerDelta(n, 0))
+    assert not is_zero(wave)
+
+
+def test_improper_integral_needs_decay():
+    assert is_zero(Integral(t**2 * exp(-rate * t), (t, 0, oo)) - 2 / rate**3)
+    assert not is_zero(Integral(exp(-x * t), (t, 0, oo)) - 1 / x)
