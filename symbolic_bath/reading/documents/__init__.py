@@ -1,0 +1,1 @@
+"""Checking whole manuscripts: finding their displays, and judging each in its context."""

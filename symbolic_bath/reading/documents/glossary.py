@@ -1,0 +1,227 @@
+"""Which equations of a manuscript are definitions, and which of them holds for a name where."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from symbolic_bath.reading.documents.equations import Equation
+from symbolic_bath.reading.documents.states import as_initial, state_parts
+from symbolic_bath.reading.documents.trees import call_parts, free_names, mentions
+from symbolic_bath.reading.inlining import Definition, definition, sign_cases
+from symbolic_bath.reading.labels import COUNTING
+from symbolic_bath.reading.layout import Statement
+from symbolic_bath.reading.syntax import Tree, is_plain, key, stem
+from symbolic_bath.reading.tokens import Token
+
+# The kinds of tree that stand for an operator which linear equations define, and within them.
+SOLUTION, UNKNOWN = "solution", "unknown"
+
+_EXPLICIT = (":=", "=:", r"\equiv")
+_CONSTANTS = {"i", "e", "pi"}
+_LADDERS = set("abc")
+_MOST_ENTRIES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A definition, and the equation in or before which it stands; a declaration has none.
+
+    `is_explicit` says that the author called it a definition.
+    """
+
+    definition: Definition
+    origin: Equation | None = None
+    is_inline: bool = False
+    is_explicit: bool = False
+
+    @property
+    def identity(self) -> tuple[int, str]:
+        return self.origin.number if self.origin else -1, self.definition.key
+
+    @property
+    def position(self) -> float:
+        """Its place among the equations."""
+        return self.origin.number - self.is_inline / 2 if self.origin else -1
+
+    def covers(self, name: Tree) -> bool:
+        return self.definition.indices(name) is not None
+
+
+class Glossary:
+    """All the definitions of a document, found before any equation is judged."""
+
+    def __init__(self, equations: Sequence[Equation]) -> None:
+        self._entries: dict[str, list[Entry]] = defaultdict(list)
+        # By their first tokens: the statements that define names, and those that were entered.
+        self._defining: dict[Token, list[str]] = defaultdict(list)
+        self._entered: set[Token] = set()
+        for equation in equations:
+            for statement in equation.inline:
+                self._read(statement, equation, is_inline=True)
+            self._read_system(equation)
+            for statement in equation.statements:
+                self._read(statement, equation, is_inline=False)
+
+    def defines(self, statement: Statement) -> bool:
+        """Whether the first link of a statement gives a name its meaning, and claims nothing."""
+        return statement.at in self._defining
+
+    def names_defined(self, statement: Statement) -> list[str]:
+        return self._defining.get(statement.at, [])
+
+    def is_entered(self, statement: Statement) -> bool:
+        """Whether later equations are read with this one as a definition."""
+        return statement.at in self._entered
+
+    def meaning(self, name: Tree, here: Equation) -> Entry | None:
+        """The declared meaning, or else the latest up to `here`, or else one that explains it."""
+        later = (x for x in self._visible(name, here) if _explains(x, here))
+        return self._latest(name, here) or next(later, None)
+
+    def needed(self, trees: Iterable[Tree], here: Equation) -> list[Entry]:
+        """The definitions that the trees use, also through other definitions."""
+        return _closure(trees, lambda name: self.meaning(name, here))
+
+    def is_firm(self, entry: Entry, here: Equation) -> bool:
+        """Whether the name surely has this meaning at `here`."""
+        if entry.origin is None or stands(entry, here):
+            return True
+        own = entry.definition
+        rivals = [x for x in self._visible(own.name, here) if x.definition.body != own.body]
+        return entry.position <= here.number and all(x.position > here.number + 1 for x in rivals)
+
+    def _latest(self, name: Tree, here: Equation) -> Entry | None:
+        for statement in reversed(here.scope.defined):
+            if stem(name).startswith(stem(next(mentions(*statement.sides), name))):
+                found = _definition(*statement.sides, here)
+                if found and found.indices(name) is not None:
+                    return Entry(found)
+        earlier = (x for x in reversed(self._visible(name, here)) if x.position <= here.number)
+        return next(earlier, None)
+
+    def _visible(self, name: Tree, here: Equation) -> list[Entry]:
+        return [
+            entry
+            for entry in self._entries.get(stem(name), ())
+            if entry.origin and here.sees(entry.origin) and entry.covers(name)
+            if not entry.is_inline
+            or (here.shares_section(entry.origin) and not here.scope.declares(name))
+        ]
+
+    def _read(self, statement: Statement, here: Equation, is_inline: bool) -> None:
+        if not statement.relations or statement.at in self._defining:
+            return
+        sign = statement.relations[0].text
+        is_marked = "definition" in here.setting.directions and not is_inline
+        if is_marked or sign in (":=", "=:"):
+            self._defining[statement.at] = []
+        if sign not in ("=", *_EXPLICIT) or statement.unsure:
+            return
+        cases = [case.sides[:2][:: -1 if sign == "=:" else 1] for _, case in sign_cases(statement)]
+        found = [x for sides in cases if (x := _definition(sides[0], sides[1], here))]
+        for new in found if len({x.name for x in found}) == len(cases) else ():
+            self._enter(Entry(new, here, is_inline, is_marked or sign != "="), statement, here)
+
+    def _enter(self, entry: Entry, statement: Statement, here: Equation) -> None:
+        new = entry.definition
+        used = _closure([new.body], lambda name: self._latest(name, here))
+        is_circular = any(entry.covers(x) for old in used for x in mentions(old.definition.body))
+        if not entry.is_explicit and (is_circular or _is_given(new, here)):
+            return
+        old = self._latest(new.name, here)
+        if old is None or entry.is_explicit:
+            self._defining[statement.at].append(new.key.replace("initial", ""))
+        elif old.origin is None or stands(old, here):
+            return
+        is_general = entry.is_explicit or not statement.conditions
+        if is_general and not is_circular and _lasts(entry):
+            self._entries[stem(new.name)].append(entry)
+            self._entered.add(statement.at)
+
+    def _read_system(self, here: Equation) -> None:
+        """Equations such as a = (A + B)/√2, between declared modes and as many new operators."""
+        system, scope = here.statements, here.scope
+        if not all(len(x.sides) == 2 and x.relations[0].text == "=" for x in system):
+            return
+        if not all(x.sides[0].kind == "name" and scope.is_mode(x.sides[0]) for x in system):
+            return
+        sides = [side for statement in system for side in statement.sides]
+        names = (x for x in mentions(*sides) if "hat" in x.marks and not x.sup)
+        unknowns = {key(x): x for x in names if not scope.is_mode(x) and not self._latest(x, here)}
+        if len(unknowns) != len(system):
+            return
+
+        def hidden(node: Tree) -> Tree:
+            is_unknown = node.kind == "name" and key(node) in unknowns
+            return Tree(UNKNOWN, key(node), (), node.at) if is_unknown else node
+
+        self._defining |= {statement.at: list(unknowns) for statement in system}
+        for spelling, name in unknowns.items():
+            body = Tree(SOLUTION, spelling, tuple(side.map(hidden) for side in sides), name.at)
+            self._entries[stem(name)].append(Entry(Definition(name, (), body), here))
+
+
+def stands(entry: Entry, here: Equation) -> bool:
+    """Whether the declarations say that `here` speaks of the same quantity as the entry."""
+    if entry.origin is None or entry.is_inline:
+        return entry.origin is None
+    is_shared = bool(entry.origin.setting.contexts & here.setting.contexts)
+    return is_shared or bool(here.setting.realm) or here.scope.declares(entry.definition.name)
+
+
+def _closure(trees: Iterable[Tree], meaning: Callable[[Tree], Entry | None]) -> list[Entry]:
+    pending = [name for tree in trees for name in free_names(tree)]
+    seen: set[Tree] = set()
+    found: dict[tuple[int, str], Entry] = {}
+    while pending and len(found) < _MOST_ENTRIES:
+        if (name := pending.pop()) in seen:
+            continue
+        seen.add(name)
+        if entry := meaning(name) or "bar" in name.marks and meaning(name.without("bar")):
+            found[entry.identity] = entry
+            parameters = frozenset(map(key, entry.definition.arguments))
+            pending += free_names(entry.definition.body, parameters)
+    return list(found.values())
+
+
+def _definition(left: Tree, right: Tree, here: Equation) -> Definition | None:
+    """`left = right` as a definition. An initial state counts as a name of its own."""
+    match call_parts(left):
+        case name, (Tree("number", "0"),) if here.scope.is_state(name):
+            return definition(as_initial(name), right)
+        case name, _ if key(name) not in _CONSTANTS:
+            return definition(left, right)
+    return None
+
+
+def _explains(entry: Entry, here: Equation) -> bool:
+    """Whether a later definition belongs to `here`, as one after "where" does."""
+    assert entry.origin is not None
+    is_shared = bool(entry.origin.setting.contexts & here.setting.contexts) and not entry.is_inline
+    return is_shared or entry.origin.number == here.number + 1 and here.shares_section(entry.origin)
+
+
+def _is_given(new: Definition, here: Equation) -> bool:
+    """Whether the declarations already fix the name, so that its equation is a claim."""
+    scope = here.scope
+    if scope.is_mode(new.name):
+        return not new.arguments or scope.evolves
+    if scope.is_state(new.name.without("initial")):
+        parts = state_parts(new.name, scope)
+        is_later = bool(scope.hamiltonian) and "initial" not in new.name.marks
+        return parts is not None and (bool(parts.entry) or is_later)
+    return bool(scope.hamiltonian and new.arguments) and new.key == "U"
+
+
+def _lasts(entry: Entry) -> bool:
+    """Whether a definition is meant for later equations, unlike n = 0 or n = m."""
+    name, body = entry.definition.name, entry.definition.body
+    if entry.is_explicit:
+        return True
+    used = {stem(x) for x in mentions(body)} - _CONSTANTS
+    is_value = not used and not any(node.kind in ("matrix", "ket") for node in body.walk())
+    is_count = is_plain(name) and name.text in COUNTING - {"N"} and not name.marks
+    is_case = entry.is_inline and (is_count or body.kind == "name" or "initial" in name.marks)
+    # A ladder operator stays one when it is written in terms of position and momentum.
+    is_ladder = stem(name) in _LADDERS and not entry.definition.arguments and not used & _LADDERS
+    return not (is_value or is_case or is_ladder and bool(used & set("xpqXPQ")))

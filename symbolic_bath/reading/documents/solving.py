@@ -1,0 +1,107 @@
+"""Closed forms of what a declared Hamiltonian does to operators and states."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from symbolic_bath.algebra.building import thermal, trace
+from symbolic_bath.algebra.compounds import Evolved, Propagator
+from symbolic_bath.algebra.modes import SPIN, Mode, modes_of
+from symbolic_bath.algebra.node import Dagger, adjoint
+from symbolic_bath.algebra.normal_form import NormalForm
+from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
+from symbolic_bath.algebra.states import support_of
+from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.errors import LimitError, UnsupportedError
+from symbolic_bath.proof.fock_values import evaluate
+from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
+
+_CLOCK = sp.Symbol("t", positive=True)
+
+
+def heisenberg_operator(operator: sp.Expr, propagator: Propagator) -> sp.Expr:
+    """U† operator U, in closed form where there is one."""
+    try:
+        solution = _solution(operator, propagator.hamiltonian(_CLOCK))
+    except (UnsupportedError, LimitError):
+        return Evolved(operator, propagator)
+    return substituted(solution, {_CLOCK: propagator.time})
+
+
+@lru_cache(maxsize=256)
+def _solution(operator: sp.Expr, hamiltonian: sp.Expr) -> sp.Expr:
+    from symbolic_bath.algebra.heisenberg import heisenberg
+
+    if isinstance(operator, Raise):
+        return adjoint(_solution(adjoint(operator), hamiltonian))
+    return heisenberg(operator, hamiltonian, _CLOCK)
+
+
+@lru_cache(maxsize=64)
+def reduced_state(initial: sp.Expr, propagator: Propagator, kept: tuple[Mode, ...]) -> sp.Expr:
+    """The state of the `kept` modes at the propagator's time. For one spin it is written out."""
+    if len(kept) == 1 and kept[0].species == SPIN:
+        up, down = Raise(kept[0]), Lower(kept[0])
+        try:
+            means = [_mean(unit, initial, propagator) for unit in (up * down, down, up)]
+            return (
+                means[0] * up * down + (1 - means[0]) * down * up + means[1] * up + means[2] * down
+            )
+        except (UnsupportedError, LimitError):
+            pass
+    whole = propagator * initial * Dagger(propagator)
+    others = [mode for mode in modes_of(whole) if mode not in kept]
+    return trace(whole, others) if others else whole
+
+
+def _mean(operator: sp.Expr, initial: sp.Expr, propagator: Propagator) -> sp.Expr:
+    return evaluate(trace(heisenberg_operator(operator, propagator) * initial))
+
+
+def rate_of_change(state: sp.Expr, bath_state: sp.Expr, propagator: Propagator) -> sp.Expr:
+    """dρ_S/dt in terms of `state`, ρ_S(t), for one mode that is coupled to one thermal mode."""
+    [system] = support_of(state) or ()
+    generator = _generator(system, bath_state, propagator.hamiltonian(_CLOCK))
+    return substituted(
+        generator.apply(state.subs(propagator.time, _CLOCK)), {_CLOCK: propagator.time}
+    )
+
+
+@lru_cache(maxsize=16)
+def _generator(system: Mode, bath_state: sp.Expr, hamiltonian: sp.Expr):
+    from symbolic_bath.baths.bath import Bath
+    from symbolic_bath.baths.model import Model
+
+    copies = [mode for mode in modes_of(hamiltonian, bath_state) if mode != system]
+    if len(copies) != 1:
+        raise UnsupportedError("a master equation is derived only for a bath of one mode")
+    [copy] = copies
+    occupation = evaluate(trace(Raise(copy) * Lower(copy) * bath_state))
+    if not ProofSearch().prove(bath_state - thermal(copy, occupation), NO_ASSUMPTIONS):
+        raise UnsupportedError("a master equation is derived only for a thermal bath")
+    terms = sp.Add.make_args(NormalForm(hamiltonian).as_expr())
+    own, bath = (sp.Add(*(x for x in terms if support_of(x) == {mode})) for mode in (system, copy))
+    coupling = sp.Add(*(x for x in terms if support_of(x) == {system, copy}))
+    environment = Bath({system: copy}, coupling, occupation=occupation, hamiltonian=bath)
+    return Model(own, environment, t=_CLOCK).lindbladian()
+
+
+def solution(unknown: Operator, zeros: Sequence[sp.Expr], unknowns: Sequence[Operator]) -> sp.Expr:
+    """One of the operators that are fixed by `zeros`, which are linear in them and in modes."""
+    equations = [*zeros, *map(adjoint, zeros)]
+    sought = [*unknowns, *map(adjoint, unknowns)]
+    letters = {x: sp.Dummy() for x in (*sought, *sp.ordered(sp.Tuple(*equations).atoms(Ladder)))}
+    commuting = [x.xreplace(letters) for x in equations]
+    try:
+        matrix, _ = sp.linear_eq_to_matrix(commuting, list(letters.values()))
+        square, rest = matrix[:, : len(sought)], matrix[:, len(sought) :]
+        constants = sp.Matrix(commuting).xreplace(dict.fromkeys(letters.values(), 0))
+        given = rest * sp.Matrix(list(letters.values())[len(sought) :]) + constants
+        value = (-square.adjugate() * given / square.det())[sought.index(unknown)]
+    except ValueError:
+        raise UnsupportedError("the equations that define it are not linear") from None
+    if not all(x.is_commutative for x in commuting) or value.has(sp.nan, sp.zoo):
+        raise UnsupportedError("the equations that define it have no single solution")
+    return value.xreplace({letter: x for x, letter in letters.items()})

@@ -1,0 +1,148 @@
+"""A claim tried in each view, reading and size, until one of them decides it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from symbolic_bath.proof.verdict import Verdict
+from symbolic_bath.reading.documents.claims import Claim
+from symbolic_bath.reading.documents.equations import Equation
+from symbolic_bath.reading.documents.glossary import Entry
+from symbolic_bath.reading.documents.meanings import Meanings, View
+from symbolic_bath.reading.documents.trees import differentiated, is_time, mentions, time_order
+from symbolic_bath.reading.faults import BeyondError
+from symbolic_bath.reading.judging import Clock, Link, judge, together
+from symbolic_bath.reading.survey import DOTS
+from symbolic_bath.reading.syntax import EMPTY, Tree, core, factors, is_round, name
+
+_NEARBY = 60
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The reader's `link`, with the definitions that it used and the equation that it `cites`.
+
+    `notes` say in which case it was decided. With `is_solved`, no state in it is arbitrary
+    but the initial one.
+    """
+
+    link: Link
+    entries: tuple[Entry, ...] = ()
+    notes: tuple[str, ...] = ()
+    cites: Equation | None = None
+    is_solved: bool = False
+
+    @property
+    def status(self) -> str:
+        return self.link.verdict.status
+
+
+def tried(claim: Claim, clock: Clock, citable: Sequence[Equation] = ()) -> Trial:
+    """The verdict on a claim at all the declared sizes. It may rest on one of `citable`."""
+    trials = []
+    for sized in claim.at_each_size():
+        trial = _in_each_reading(sized, clock, citable)
+        note = (f"{sized.sizer.size} = {sized.sizer.value}",) if sized.sizer else ()
+        trials.append(replace(trial, notes=note + trial.notes))
+        if trial.status == "refuted":
+            return trials[-1]
+    if undecided := [trial for trial in trials if trial.status == "undecided"]:
+        return undecided[0]
+    link = replace(trials[0].link, verdict=together([trial.link.verdict for trial in trials]))
+    if len(trials) == 1 and not sized.sizer:
+        return trials[0]
+    sizes = ", ".join(trial.notes[0].partition(" = ")[2] for trial in trials)
+    only = f"only for {trials[0].notes[0].partition(' = ')[0]} = {sizes}"
+    return replace(trials[0], link=link, notes=(only, *trials[0].notes[1:]))
+
+
+def _in_each_reading(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Trial:
+    """A state without a time is the one at t, or else the initial one."""
+    now = _in_each_view(claim, clock, citable, "t")
+    bare = _bare_states(claim)
+    if not bare or not claim.equation.scope.hamiltonian:
+        return now
+    if now.status != "proved":
+        start = _in_each_view(claim, clock, citable, "0")
+        if start.status != "refuted":
+            return replace(start, notes=("with a state that has no time read at time 0",))
+    return replace(now, notes=("with a state that has no time read at time t",))
+
+
+def _bare_states(claim: Claim) -> bool:
+    scope = claim.equation.scope
+    states = sum(scope.is_state(x) and not time_order(x) for x in mentions(*claim.sides))
+    products = (factors(x) for side in claim.sides for x in side.walk() if x.kind == "product")
+    timed = sum(
+        core(head).kind == "name" and scope.is_state(core(head)) and not time_order(core(head))
+        for items in products
+        for head, call in zip(items, items[1:], strict=False)
+        if is_round(core(call)) and is_time(core(call).children)
+    )
+    return states > timed
+
+
+def _in_each_view(claim: Claim, clock: Clock, citable: Sequence[Equation], time: str) -> Trial:
+    trials = []
+    for view, variant, cited in _attempts(claim, citable):
+        trial = replace(_in_view(variant, view, time, clock), cites=cited)
+        if trial.status != "undecided":
+            return trial
+        trials.append(trial)
+    # The last one that could be read tells most about why.
+    return next((trial for trial in reversed(trials) if not trial.link.beyond), trials[-1])
+
+
+def _attempts(
+    claim: Claim, citable: Sequence[Equation]
+) -> Iterator[tuple[View, Claim, Equation | None]]:
+    scope = claim.equation.scope
+    bodies = (entry.definition.body for entry in claim.entries(claim.sides))
+    if any(map(scope.is_state, mentions(*claim.sides, *bodies))):
+        yield View.ANY_STATE, claim, None
+        first = next(mentions(*scope.subsystems.values()), EMPTY)
+        if scope.hamiltonian and first and scope.declarations.kind(first) == "boson":
+            if any(x.kind == "derivative" or time_order(x) for y in claim.sides for x in y.walk()):
+                yield View.MASTER, claim, None
+            if cited := _citation(claim, citable):
+                yield View.SOLVED, claim.with_sides(cited[1], claim.sides[1]), cited[0]
+    yield View.SOLVED, claim, None
+
+
+def _citation(claim: Claim, citable: Sequence[Equation]) -> tuple[Equation, Tree] | None:
+    """The latest equation for the claim's left side, or for what that is the derivative of."""
+    left, here = claim.sides[0], claim.equation
+    plain = left.map(lambda node: node.without(*DOTS))
+    order = sum(map(time_order, left.walk()))
+    if left.kind != "bracket" or any(x.text == "t" for x in mentions(left.sub, left.children[2])):
+        return None
+    if order and not (len(factors(left.sup)) == 2 and time_order(factors(left.sup)[0])):
+        return None
+    for other in reversed([x for x in citable if 0 < here.number - x.number < _NEARBY]):
+        for statement in other.statements if here.sees(other) else ():
+            is_exact = {relation.text for relation in statement.relations} == {"="}
+            if statement.sides[0] == plain and is_exact and not statement.conditions:
+                return other, differentiated(statement.sides[-1], name("t", left.at), order)
+    return None
+
+
+def _in_view(claim: Claim, view: View, time: str, clock: Clock) -> Trial:
+    meanings = Meanings(claim, view, time)
+    try:
+        statement = claim.as_statement()
+    except BeyondError as error:
+        verdict = Verdict("undecided", reason=error.cause)
+        return Trial(Link(1, claim.statement.relations[claim.place], verdict, beyond=error))
+    definitions = claim.definitions(list(statement.trees()))
+    seconds = clock.left(0.5 if view == View.ANY_STATE and claim.equation.scope.hamiltonian else 1)
+    [link] = judge(statement, claim.equation.scope.declarations, meanings, definitions, (), seconds)
+    if link.verdict.status == "refuted" and meanings.is_loose:
+        reason = "it does not hold for every state and evolution: declare a hamiltonian"
+        link = replace(
+            link,
+            verdict=replace(link.verdict, status="undecided", counterexample=None, reason=reason),
+        )
+    entries = {x.identity: x for x in (*claim.entries(claim.sides), *meanings.entries)}
+    is_solved = (
+        meanings.has_dynamics and bool(claim.equation.scope.hamiltonian) and view != View.ANY_STATE
+    )
+    return Trial(link, tuple(entries.values()), is_solved=is_solved)
