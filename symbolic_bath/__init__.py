@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from symbolic_bath.algebra.operators import spin as spin
     from symbolic_bath.algebra.ordering import normal_order as normal_order
     from symbolic_bath.baths.lindbladian import Lindbladian as Lindbladian
+    from symbolic_bath.baths.model import Model as Model
     from symbolic_bath.errors import InputError as InputError
     from symbolic_bath.errors import LimitError as LimitError
     from symbolic_bath.errors import SymbolicBathError as SymbolicBathError
@@ -51,6 +52,7 @@ _HOMES = {
     "InputError": "errors",
     "LimitError": "errors",
     "Lindbladian": "baths.lindbladian",
+    "Model": "baths.model",
     "NormalForm": "algebra.normal_form",
     "Step": "proof.steps",
     "StepError": "proof.steps",
