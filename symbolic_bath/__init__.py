@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from symbolic_bath.algebra.operators import operator as operator
     from symbolic_bath.algebra.operators import spin as spin
     from symbolic_bath.algebra.ordering import normal_order as normal_order
+    from symbolic_bath.baths.bath import Bath as Bath
     from symbolic_bath.baths.lindbladian import Lindbladian as Lindbladian
     from symbolic_bath.baths.model import Model as Model
     from symbolic_bath.errors import InputError as InputError
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from symbolic_bath.sums.telescoping import certificate as certificate
 
 _HOMES = {
+    "Bath": "baths.bath",
     "Bogoliubov": "algebra.bogoliubov",
     "Derivation": "proof.derivation",
     "InputError": "errors",
