@@ -34,6 +34,13 @@ _FUNCTIONS = (
     *(sp.Add, sp.Mul, sp.Pow, Exp, Commutator, Anticommutator),
     *(sp.log, TrigonometricFunction, HyperbolicFunction),
 )
+# f(X) = p e^(kX) + q e^(−kX), as (k, p, q).
+WAVES = {
+    sp.cos: (sp.I, sp.S.Half, sp.S.Half),
+    sp.sin: (sp.I, -sp.I / 2, sp.I / 2),
+    sp.cosh: (1, sp.S.Half, sp.S.Half),
+    sp.sinh: (1, sp.S.Half, -sp.S.Half),
+}
 
 
 class Exponentials:
@@ -131,6 +138,14 @@ class Exponentials:
         if not self.commute(exponent, operator):
             raise UnsupportedError(f"there is no rule to move exp({exponent}) past {operator}")
         return operator
+
+
+def in_exponentials(expr: sp.Expr) -> sp.Expr | None:
+    """The cos, sin, cosh or sinh of an operator, in exponentials. None for anything else."""
+    if expr.func not in WAVES or expr.is_commutative:
+        return None
+    k, p, q = WAVES[expr.func]
+    return p * Exp(k * expr.args[0]) + q * Exp(-k * expr.args[0])
 
 
 def with_ladders_replaced(

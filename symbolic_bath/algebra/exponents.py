@@ -12,6 +12,7 @@ from symbolic_bath.algebra.packing import ordered_terms
 from symbolic_bath.algebra.words import word_terms
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.tidy import tidy
 from symbolic_bath.scalars.zero import is_zero
 
 Terms = dict[sp.Expr, sp.Expr]
@@ -25,12 +26,21 @@ def terms_of(expr: sp.Expr, assumptions: Assumptions) -> Terms:
         terms = ordered_terms(expr, assumptions)
     except UnsupportedError:
         terms = [(sp.Mul(*word), x) for word, x in word_terms(expr, assumptions)]
-    return {word: x for word, x in terms if x.is_Rational or not is_zero(x, assumptions)}
+    return {
+        word: x for word, x in terms if not (x == 0 if x.is_Rational else is_zero(x, assumptions))
+    }
 
 
 def total(terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
     """The sum of terms given as (operator, coefficient)."""
     return sp.Add(*(coefficient * word for word, coefficient in terms))
+
+
+def tidied(operator: sp.Expr, assumptions: Assumptions) -> sp.Expr:
+    """`operator` in ordered terms with readable coefficients."""
+    return total(
+        (word, tidy(x, assumptions)) for word, x in terms_of(operator, assumptions).items()
+    )
 
 
 def scalar_bracket(x: sp.Expr, y: sp.Expr, assumptions: Assumptions) -> sp.Expr | None:

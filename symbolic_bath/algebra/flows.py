@@ -8,7 +8,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement
 
 from symbolic_bath.algebra.node import Node
-from symbolic_bath.algebra.spectra import Monic, Vector, in_one_ring, proposed_flow
+from symbolic_bath.algebra.spectra import Monic, Vector, in_one_ring, proposed_flow, proposed_roots
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.definedness import conditions_for
@@ -29,10 +29,20 @@ def flow(generator: Generator, start: Hashable, s: sp.Expr, assumptions: Assumpt
 
     The space may be infinite, as long as the powers of M span a finite part of it.
     """
-    solution = proposed_flow(*_krylov(generator, start), _PARAMETER, assumptions)
+    # A factor that all terms share, such as −it, only rescales s.
+    terms = (term for coefficient, _ in generator for term in sp.Add.make_args(coefficient))
+    factors = [set(sp.Mul.make_args(term)) for term in terms]
+    shared = sp.Mul(*set.intersection(*factors)) if factors else sp.S.One
+    scaled = [(sp.Add(*(y / shared for y in sp.Add.make_args(x))), f) for x, f in generator]
+    solution = proposed_flow(*_krylov(scaled, start), shared * _PARAMETER, assumptions)
     if not _solves(solution, generator, start, assumptions):
         raise UnsupportedError("the closed form of an exponential could not be confirmed")
     return {key: value.xreplace({_PARAMETER: s}) for key, value in solution.items()}
+
+
+def eigenvalues(generator: Generator, start: Hashable, assumptions: Assumptions) -> list[sp.Expr]:
+    """Candidates for the eigenvalues of M on the span of its powers of `start`."""
+    return proposed_roots(_krylov(generator, start)[0], assumptions)
 
 
 def matrix_flow(rows: Rows, s: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> Rows:
@@ -94,6 +104,11 @@ def _relation(vectors: list[dict], one: PolyElement) -> list[PolyElement] | None
     return next(iter(kernel.to_list()), None)
 
 
+def _with_waves_named(expr: sp.Expr) -> sp.Expr:
+    """The functions of s as independent variables, which makes the zero test plain algebra."""
+    return expr.xreplace({x: sp.Dummy() for x in expr.atoms(sp.Function) if x.has(_PARAMETER)})
+
+
 def _solves(
     solution: Vector, generator: Generator, start: Hashable, assumptions: Assumptions
 ) -> bool:
@@ -102,7 +117,7 @@ def _solves(
         value = solution.get(key, sp.S.Zero)
         residuals = (
             value.xreplace({_PARAMETER: sp.S.Zero}) - int(key == start),
-            sp.diff(value, _PARAMETER) - slope.get(key, 0),
+            _with_waves_named(sp.diff(value, _PARAMETER) - slope.get(key, 0)),
         )
         if not all(is_zero(residual, assumptions) for residual in residuals):
             return False

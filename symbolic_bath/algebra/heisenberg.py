@@ -14,7 +14,7 @@ from symbolic_bath.algebra.exponents import is_ladder_word, split_off, total
 from symbolic_bath.algebra.modes import SPIN, modes_of
 from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Ladder, Spin
-from symbolic_bath.algebra.propagators import antihermitian_part, propagator_exponents
+from symbolic_bath.algebra.propagators import propagator_exponents, require_hermitian
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, exact
@@ -38,14 +38,15 @@ def heisenberg(op: object, hamiltonian: object, t: sp.Symbol) -> sp.Expr:
         raise InputError(f"the time must be a SymPy symbol, not {t!r}")
     operator, energy = exact(adopt(op, "the operator")), adopt(hamiltonian, "the Hamiltonian")
     time = t if t.is_real else sp.Dummy(t.name, real=True)
-    polynomial = NormalForm(substituted(energy, {t: time})).as_expr()
-    if (excess := antihermitian_part(polynomial)) != 0:
-        raise InputError(f"the Hamiltonian is not Hermitian: H − H† is {excess}")
+    polynomial = NormalForm(energy.xreplace({t: time})).as_expr()
+    require_hermitian(polynomial)
+    if Exponentials().commute(operator, polynomial):
+        return operator
     motion = _Motion(polynomial, time)
     result = motion.evolved(operator)
     motion.check()
     cartesian = not any(x.mode.species == SPIN for x in sp.Tuple(operator, energy).atoms(Ladder))
-    return substituted(_readable(result, motion.rules, cartesian), {time: t})
+    return _readable(result, motion.rules, cartesian).xreplace({time: t})
 
 
 class _Motion:
@@ -114,7 +115,7 @@ def _readable(expr: sp.Expr, rules: Exponentials, cartesian: bool) -> sp.Expr:
 
 def _spin_factor(spin: Spin, up: int, down: int, cartesian: bool) -> sp.Expr:
     if up == down:
-        return (1 + spin.z) / 2
+        return sp.S.Half + spin.z / 2
     if cartesian:
         return spin.x / 2 + (up - down) * sp.I * spin.y / 2
     return spin.plus if up else spin.minus

@@ -9,16 +9,14 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.exponential_products import Products, Run, inverse
 from symbolic_bath.algebra.exponentials import Exponentials
-from symbolic_bath.algebra.exponents import is_linear, scalar_bracket, terms_of, total
+from symbolic_bath.algebra.exponents import is_linear, scalar_bracket, terms_of, tidied, total
 from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.normal_form import exponents
 from symbolic_bath.algebra.operators import Lower, Raise
-from symbolic_bath.algebra.substitution import substituted
-from symbolic_bath.errors import UnsupportedError
+from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.integrals import definite_integral
-from symbolic_bath.scalars.tidy import tidy
 
 _FRAME_CHANGES = 2
 
@@ -33,16 +31,20 @@ def propagator_exponents(
     return run, frozenset(rules.poles)
 
 
-def antihermitian_part(hamiltonian: sp.Expr) -> sp.Expr:
-    """H − H†, with each parameter that H does not conjugate taken as positive unless declared."""
+def require_hermitian(hamiltonian: sp.Expr) -> None:
+    """H = H† must be shown. A parameter that H does not conjugate may be taken as positive."""
     barred = {x for bar in hamiltonian.atoms(sp.conjugate) for x in bar.args}
     plain = hamiltonian.replace(
         lambda x: isinstance(x, AppliedUndef) and x.is_real is None and x not in barred,
         lambda x: sp.Function(x.name, real=True)(*x.args),
     )
     open_signs = (x for x in plain.free_symbols - barred if x.is_positive is None)
-    plain = substituted(plain, {x: sp.Symbol(x.name, positive=True) for x in open_signs})
-    return total(terms_of(plain - adjoint(plain), NO_ASSUMPTIONS).items())
+    positive = {x: sp.Dummy(x.name, positive=True) for x in open_signs}
+    plain = plain.xreplace(positive)
+    excess = total(terms_of(plain - adjoint(plain), NO_ASSUMPTIONS).items())
+    if excess != 0:
+        excess = excess.xreplace({dummy: x for x, dummy in positive.items()})
+        raise InputError(f"the Hamiltonian must be Hermitian, but H − H† is {excess}")
 
 
 class _Frames:
@@ -58,9 +60,7 @@ class _Frames:
             with suppress(UnsupportedError):
                 outer = self.solved(frame, changes - 1)
                 moving = Products(self._rules).conjugated(inverse(outer), hamiltonian - frame)
-                terms = self._rules.terms(moving).items()
-                moving = total((word, tidy(x, self._rules.assumptions)) for word, x in terms)
-                return outer + self.solved(moving, changes - 1)
+                return outer + self.solved(tidied(moving, self._rules.assumptions), changes - 1)
         raise UnsupportedError(
             "the Hamiltonian does not commute with itself at different times, "
             "in any of the frames tried, so its evolution has no closed form here"
@@ -72,7 +72,7 @@ class _Frames:
         if t not in hamiltonian.free_symbols:
             return -sp.I * t * hamiltonian
         late, early = sp.Dummy("s", real=True), sp.Dummy("u", real=True)
-        pair = (substituted(hamiltonian, {t: time}) for time in (late, early))
+        pair = (hamiltonian.xreplace({t: time}) for time in (late, early))
         terms = self._rules.terms(hamiltonian)
         if any(t in word.free_symbols for word in terms):
             return None

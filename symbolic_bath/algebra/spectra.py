@@ -5,6 +5,7 @@ functions as independent variables.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import combinations
 
 import sympy as sp
 from sympy.polys.densearith import dup_mul, dup_quo, dup_rem
@@ -13,6 +14,7 @@ from sympy.polys.euclidtools import dup_invert
 from sympy.polys.fields import FracElement
 from sympy.polys.polyerrors import NotInvertible
 from sympy.polys.rings import PolyElement, sring
+from sympy.utilities.iterables import connected_components
 
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -24,6 +26,7 @@ Monic = list[sp.Expr]
 """The coefficients of a monic polynomial, the leading 1 first."""
 
 _ROOT = sp.Dummy("mu")
+_LONGEST_FACTORED = 8
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.Abs)
 
 
@@ -60,6 +63,18 @@ def proposed_flow(
     return flow
 
 
+def proposed_roots(polynomial: Monic, assumptions: Assumptions) -> list[sp.Expr]:
+    """The distinct roots of a polynomial, those with the fewest minus signs first."""
+    roots = []
+    for factor, _ in _factors([_reduced(x, assumptions) for x in polynomial], assumptions):
+        if len(factor) == 2:
+            roots.append(-factor[1])
+        else:
+            outside, inside = square_root(factor[1] ** 2 / 4 - factor[2], assumptions)
+            roots += [-factor[1] / 2 + sign * outside * sp.sqrt(inside) for sign in (1, -1)]
+    return sorted(roots, key=lambda root: (str(root).count("-"), sp.default_sort_key(root)))
+
+
 def square_root(square: sp.Expr, assumptions: Assumptions) -> tuple[sp.Expr, sp.Expr]:
     """(x, y) with `square` = x²y, and as little as possible left in y."""
     constant, factors = in_one_ring([square])[0].factor_list()
@@ -68,7 +83,17 @@ def square_root(square: sp.Expr, assumptions: Assumptions) -> tuple[sp.Expr, sp.
     inside = sp.expand(sp.Mul(sp.sign(number), *(f.as_expr() for f, times in factors if times % 2)))
     if assumptions.facts:
         inside = next((sp.S(x) for x in (1, -1) if is_zero(inside - x, assumptions)), inside)
-    return outside, sp.Add(*map(_with_moduli, sp.Add.make_args(inside)))
+    return outside, _grouped(inside)
+
+
+def _grouped(polynomial: sp.Expr) -> sp.Expr:
+    """With the terms that share symbols factored together: g² + (ω − ν)², and z z̄ as |z|²."""
+    terms = sp.Add.make_args(polynomial)
+    links = [(x, y) for x, y in combinations(terms, 2) if x.free_symbols & y.free_symbols]
+    groups = [sp.Add(*group) for group in connected_components((terms, links))]
+    if len(groups) == 1:
+        return sp.Add(*map(_with_moduli, terms))
+    return sp.Add(*(_with_moduli(_in_factors(x)) for x in in_one_ring(groups)))
 
 
 def _with_moduli(term: sp.Expr) -> sp.Expr:
@@ -131,14 +156,17 @@ def _quadratic_halves(quartic: Monic, assumptions: Assumptions) -> Iterator[Moni
         yield [sp.S.One, -2 * mean, sp.expand(constant)]
 
 
-def _factored(fraction: FracElement) -> sp.Expr:
+def _in_factors(polynomial: PolyElement) -> sp.Expr:
     """Factored in its own ring: SymPy's `factor` is slow once it sees i."""
-    value = sp.S.One
-    for polynomial, side in ((fraction.numer, 1), (fraction.denom, -1)):
-        constant, factors = polynomial.factor_list()
-        powers = (factor.as_expr() ** (side * times) for factor, times in factors)
-        value = sp.Mul(value, sp.QQ.to_sympy(constant) ** side, *powers)
-    return value
+    if len(polynomial) > _LONGEST_FACTORED:
+        return polynomial.as_expr()
+    constant, factors = polynomial.factor_list()
+    powers = (_grouped(factor.as_expr()) ** times for factor, times in factors)
+    return sp.Mul(sp.QQ.to_sympy(constant), *powers)
+
+
+def _factored(fraction: FracElement) -> sp.Expr:
+    return _in_factors(fraction.numer) / _in_factors(fraction.denom)
 
 
 class _Components:

@@ -2,14 +2,17 @@
 
 import sympy as sp
 
+from symbolic_bath.algebra.compounds import Evolved, Propagator
 from symbolic_bath.algebra.exponential_words import Words, leading_run, written
+from symbolic_bath.algebra.operators import UNITARY, operator
+from symbolic_bath.algebra.states import PartialTrace, Trace, support_of
 from symbolic_bath.proof.exponentials_paths import prove_along_path
 from symbolic_bath.proof.exponentials_rewriting import Simplifier, has_exponentials
 from symbolic_bath.proof.poles import prove_at_poles
 from symbolic_bath.proof.polynomials import all_vanish
 from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.scalars.evidence import Axiom, Proof
 
 
 def prove_exponential(
@@ -18,6 +21,8 @@ def prove_exponential(
     """Cancel, merge and close the exponentials of a claim, and prove what is left."""
     if not has_exponentials(difference):
         return None
+    if proof := _for_any_unitary(difference, assumptions, subgoal):
+        return proof
     simplifier = Simplifier(assumptions)
     words = simplifier.words(difference)
     poles = simplifier.poles
@@ -28,6 +33,22 @@ def prove_exponential(
     )
     rest = proof and prove_at_poles(difference, poles, assumptions, subgoal)
     return proof and rest and simplifier.proof + proof + rest
+
+
+def _for_any_unitary(claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
+    """In a trace a propagator may cancel whatever it is, and its closed form would only hinder."""
+    traces = claim.atoms(Trace, PartialTrace)
+    bare = claim.replace(Evolved, lambda x, _: x)
+    if not (bare.has(Propagator) and any(x.has(Propagator) for x in traces)):
+        return None
+    names = {}
+    for number, propagator in enumerate(sp.ordered(claim.atoms(Propagator))):
+        if not propagator.free_symbols <= claim.free_symbols or claim.has(sp.Derivative):
+            return None
+        names[propagator] = operator("U@", number, kind=UNITARY, on=support_of(propagator) or ())
+    general = claim.replace(Evolved, lambda x, y: Evolved(x, y).written_out()).xreplace(names)
+    proof = subgoal(general, assumptions)
+    return proof and Proof(axioms=(Axiom.EVOLUTION,)) + proof
 
 
 def _by_leading_runs(words: Words, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:

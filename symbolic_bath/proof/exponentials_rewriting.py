@@ -1,7 +1,7 @@
 """The rules for exponentials, applied everywhere in a claim: in powers, sums, traces and states."""
 
 from contextlib import suppress
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import sympy as sp
 
@@ -13,33 +13,26 @@ from symbolic_bath.algebra.compounds import (
 )
 from symbolic_bath.algebra.exponential_products import inverse
 from symbolic_bath.algebra.exponential_words import Gatherer, Word, Words, written
-from symbolic_bath.algebra.exponentials import Exponentials
+from symbolic_bath.algebra.exponentials import WAVES, Exponentials, in_exponentials
 from symbolic_bath.algebra.exponents import total
 from symbolic_bath.algebra.modes import BOSON, sorted_modes
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
-from symbolic_bath.algebra.propagators import antihermitian_part, propagator_exponents
+from symbolic_bath.algebra.propagators import propagator_exponents, require_hermitian
 from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket, MatrixElement, Trace
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.algebra.words import word_terms
-from symbolic_bath.errors import UnsupportedError
+from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Axiom, Proof
 from symbolic_bath.scalars.integrals import definite_integral
 
-# f(X) = even · e^(kX) + odd · e^(−kX), as (k, even, odd).
-_WAVES = {
-    sp.cos: (sp.I, sp.S.Half, sp.S.Half),
-    sp.sin: (sp.I, -sp.I / 2, sp.I / 2),
-    sp.cosh: (1, sp.S.Half, sp.S.Half),
-    sp.sinh: (1, sp.S.Half, -sp.S.Half),
-}
 _TIME = sp.Dummy("t", real=True)
 
 
 def has_exponentials(expr: sp.Expr) -> bool:
     """Whether these rules have anything to work on."""
-    calculus = expr.atoms(*_WAVES, sp.Integral)
+    calculus = expr.atoms(*WAVES, sp.Integral)
     return expr.has(Exp, Propagator) or any(not part.is_commutative for part in calculus)
 
 
@@ -77,7 +70,7 @@ class Simplifier:
         if isinstance(expr, NormalOrdered | Ladder) or not expr.has(Node):
             return expr
         if expr.is_Mul:
-            return sp.Mul(*map(self._inside, _with_states_joined(expr.args)))
+            return self._commuted(sp.Mul(*map(self._inside, _with_states_joined(expr.args))))
         if expr.is_Add:
             return with_arguments(expr, self._inside)
         if isinstance(expr, Shorthand):
@@ -90,13 +83,26 @@ class Simplifier:
             return self._of_container(expr) if has_exponentials(expr) else expr
         if expr.is_Pow and not expr.base.is_commutative:
             return self._of_power(*expr.args)
-        if expr.func in _WAVES and not expr.is_commutative:
-            k, even, odd = _WAVES[expr.func]
-            return self._inside(even * Exp(k * expr.args[0]) + odd * Exp(-k * expr.args[0]))
+        if (waves := in_exponentials(expr)) is not None:
+            return self._inside(waves)
         if isinstance(expr, Exp):
             left, core, right = self._similarity(self._simplified(expr.args[0]))
             return left * (sp.exp(core) if core.is_commutative else Exp(core)) * right
         return self._in_arguments(expr)
+
+    def _commuted(self, product: sp.Expr) -> sp.Expr:
+        """Exponentials pass the factors with which they commute, before these are taken apart."""
+        factors: list[sp.Expr] = []
+        for factor in sp.Mul.make_args(product):
+            place = len(factors)
+            if isinstance(factor, Exp):
+                free = list(takewhile(lambda x: not x.has(Exp, Ket), reversed(factors)))
+                for start in range(place - len(free), place):
+                    if self._rules.commute(sp.Mul(*factors[start:]), factor.args[0]):
+                        place = start
+                        break
+            factors.insert(place, factor)
+        return sp.Mul(*factors)
 
     def _in_arguments(self, expr: sp.Basic) -> sp.Basic:
         return with_arguments(expr, lambda x: self._simplified(x) if isinstance(x, sp.Expr) else x)
@@ -131,15 +137,18 @@ class Simplifier:
         if not isinstance(inner, Propagator):
             return adjoint(self._inside(inner))
         hamiltonian = self._simplified(inner.hamiltonian(_TIME))
-        if not hamiltonian.has(Operator) and antihermitian_part(hamiltonian) != 0:
-            raise UnsupportedError(f"the Hamiltonian of {inner} is not shown to be Hermitian")
+        try:
+            if not hamiltonian.has(Operator):
+                require_hermitian(hamiltonian)
+        except InputError as error:
+            raise UnsupportedError(str(error)) from None
         # The sign of the time may be what makes an integral exist.
         own = inner.time.is_Symbol and inner.time.is_real and not hamiltonian.has(inner.time)
         own = own and not any(x.has(inner.time) for x in self._rules.assumptions.facts)
         time = inner.time if own else _TIME
         with suppress(UnsupportedError):
             run, poles = propagator_exponents(
-                substituted(hamiltonian, {_TIME: time}), time, self._rules.assumptions
+                hamiltonian.xreplace({_TIME: time}), time, self._rules.assumptions
             )
             self.poles |= {substituted(pole, {time: inner.time}) for pole in poles}
             self.proof += Proof.by("the Schrödinger equation", Axiom.EVOLUTION)
