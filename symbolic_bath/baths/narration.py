@@ -1,0 +1,154 @@
+"""The steps and the prose that derive a model's solution and its master equation."""
+
+from itertools import combinations_with_replacement, islice
+
+import sympy as sp
+
+from symbolic_bath.algebra.building import coherent, element, ket
+from symbolic_bath.algebra.compounds import Anticommutator, Commutator
+from symbolic_bath.algebra.modes import BOSON, FERMION, SPIN, modes_of
+from symbolic_bath.algebra.node import adjoint
+from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.baths.bargmann import GeneratingFunction
+from symbolic_bath.baths.board import Board, tag
+from symbolic_bath.baths.lindbladian import Lindbladian
+from symbolic_bath.baths.master import probes
+from symbolic_bath.baths.polynomials import readable, tidy_operator, tidy_terms
+from symbolic_bath.baths.reduced import transition
+from symbolic_bath.baths.system_states import dyads_of, expectation, fock_labels
+from symbolic_bath.proof.derivation import add_consequence
+from symbolic_bath.proof.steps import Step
+from symbolic_bath.scalars.evidence import Axiom, Proof
+
+Means = dict[sp.Expr, Step]
+
+_BY_WICK = (
+    "The solution is linear and the bath is Gaussian, so by Wick's theorem the derivative of any "
+    "longer product is found one factor and one pair of factors at a time. A generator with a "
+    "quadratic Hamiltonian and linear jumps acts on products by the same rule, and hence the two "
+    "agree on all of them."
+)
+_FOR_FERMIONS = (
+    "For fermions this covers the even products, which determine every state that has no "
+    "coherence between even and odd numbers of particles."
+)
+_BY_BASIS = "With their adjoints and the identity, these span all operators of linked spins."
+
+
+def write_solution(board: Board) -> None:
+    """The Heisenberg operators."""
+    known = board.whole.assumptions
+    lowering = map(Lower, board.whole.system)
+    solutions = {x: readable(board.evolution.operator(x), known) for x in lowering}
+    board.abbreviate_integrals(list(solutions.values()))
+    board.derivation.text("The Heisenberg equations of motion have the exact solution")
+    for x, solution in solutions.items():
+        board.derivation.step(f"heisenberg-{tag(x)}", board.evolved(x), board.short(solution))
+
+
+def write_means(board: Board) -> Means:
+    """The averages over the bath of the probes that act on one mode."""
+    d, evolution = board.derivation, board.evolution
+    d.text("Averaging over the bath leaves operators that act on the system alone:")
+    means = {x: tidy_operator(evolution.mean(x), evolution.assumptions) for x in _shown(board)}
+    return {x: d.step(f"mean-{tag(x)}", board.mean(x), board.short(y)) for x, y in means.items()}
+
+
+def write_master_equation(board: Board, generator: Lindbladian, means: Means) -> None:
+    """The checks on which the master equation rests, and the equation."""
+    d, whole = board.derivation, board.whole
+    changes = {x: tidy_operator(generator.adjoint(x), whole.assumptions) for x in means}
+    checks = []
+    d.text("The rate of change of each such average is a combination of the averages themselves:")
+    for x, change in changes.items():
+        sides = sp.Derivative(board.mean(x), whole.t), board.mean(change)
+        checks.append(d.step(f"change-{tag(x)}", *sides, using=list(means.values())))
+    d.text("A single Lindblad generator, acting on observables, gives exactly these combinations:")
+    for x, change in changes.items():
+        sides = board.short(_adjoint_action(generator, x)), board.short(change)
+        checks.append(d.step(f"adjoint-{tag(x)}", *sides))
+    reasons, proof = _argument(board, hidden=len(probes(whole)) > len(means))
+    d.text(*reasons, "For every such initial state, the reduced state therefore obeys")
+    sides = sp.Derivative(board.state, whole.t), board.short(generator.apply(board.state))
+    add_consequence(d, "master", sides, proof, checks)
+
+
+def write_state(board: Board, means: Means) -> None:
+    """The reduced state: its elements, or for bosons their generating function."""
+    if any(mode.species == BOSON for mode in board.whole.system):
+        _write_overlap(board, means)
+        return
+    d, whole = board.derivation, board.whole
+    d.text(
+        "Each element of the reduced state is the mean of a product of ladder operators. "
+        "Apart from their complex conjugates, the elements are"
+    )
+    state = dyads_of(None, whole)
+    for row, column in combinations_with_replacement(fock_labels(whole.system, 2), 2):
+        mean = board.evolution.mean(transition(whole.system, row, column))
+        d.step(
+            "element-" + "-".join("".join(map(str, labels)) for labels in (row, column)),
+            element(ket(whole.system, *row), board.state, ket(whole.system, *column)),
+            board.short(expectation(mean, state, whole.assumptions)),
+        )
+
+
+def _write_overlap(board: Board, means: Means) -> None:
+    whole, size = board.whole, len(board.whole.system)
+    alpha, beta = (
+        [sp.Symbol(name) for name in islice(board.unused(stem, numbered=size > 1), size)]
+        for stem in ("alpha", "beta")
+    )
+    start, end = coherent(whole.system, *alpha), coherent(whole.system, *beta)
+    board.derivation.text(
+        "A coherent state", start, "evolves into a Gaussian state, which its first and second "
+        "moments determine. Its diagonal between coherent states is",
+    )  # fmt: skip
+    state = whole.reduced(start * adjoint(start) * board.bath_state)
+    overlap = GeneratingFunction(board.evolution).overlap(beta, alpha)
+    sides = element(end, state, end), board.short(overlap)
+    proof = Proof.by("Wick's theorem", Axiom.EVOLUTION)
+    add_consequence(board.derivation, "overlap", sides, proof, list(means.values()))
+    board.derivation.text(
+        "The Taylor coefficients in the amplitudes and their conjugates give every Fock element of "
+        "the reduced state, from any initial state and at any temperature."
+    )
+
+
+def _shown(board: Board) -> list[sp.Expr]:
+    """The probes on one mode, without adjoints, and without a square that holds no noise."""
+    evolution, shown = board.evolution, []
+    for x in map(Lower, board.whole.system):
+        shown += [x, Raise(x.mode) * x]
+        if tidy_terms(evolution.mean(x**2) - evolution.mean(x) ** 2, evolution.assumptions):
+            shown.append(x**2)
+    return [x for x in shown if x in probes(board.whole)]
+
+
+def _adjoint_action(generator: Lindbladian, x: sp.Expr) -> sp.Expr:
+    """𝓛†x as in its definition, with only the jumps that act on the mode of x."""
+    action = sp.I * Commutator(generator.hamiltonian, x) if generator.hamiltonian != 0 else 0
+    for rate, jump in generator.jumps:
+        if set(modes_of(x)) & set(modes_of(jump)):
+            up = adjoint(jump)
+            action += rate * (up * x * jump - Anticommutator(up * jump, x) / 2)
+    return sp.S(action)
+
+
+def _argument(board: Board, hidden: bool) -> tuple[list[str], Proof]:
+    """Why agreement on the probes is enough."""
+    species = {mode.species for mode in board.whole.system}
+    reasons, proof = [], Proof((), (), (Axiom.EVOLUTION,))
+    if hidden:
+        family = "other products" if SPIN in species else "other products of two ladder operators"
+        reasons.append(f"The {family} pass the same exact check, which is not displayed.")
+    if SPIN in species:
+        reasons.append(_BY_BASIS)
+        proof += Proof.by("a basis of operators")
+    if species - {SPIN}:
+        reasons.append(_BY_WICK)
+        proof += Proof.by("Wick's theorem")
+    if FERMION in species:
+        reasons.append(_FOR_FERMIONS)
+        proof += Proof(conditions=("the initial state commutes with the fermions' parity",))
+    return reasons, proof
