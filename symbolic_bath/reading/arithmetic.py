@@ -24,7 +24,6 @@ _UNREAD = {
     "prose": "words are not read inside a formula",
     "relation": "a relation is not read inside an expression",
     "list": "a list is not an expression",
-    "norm": "a norm is not read: write it as a matrix element",
     "partial": "this ∂ belongs to no derivative",
     "h.c.": "h.c. must follow the terms that it conjugates",
     "c.c.": "c.c. must follow the terms that it conjugates",
@@ -132,6 +131,8 @@ def _root(reader: Interpreter, tree: Tree) -> sp.Expr:
 
 
 def _binomial(reader: Interpreter, tree: Tree) -> sp.Expr:
+    if reader.survey.nodes["matrix"] or reader.kinds.has_operator(tree.sup):
+        raise BeyondError("this may be a binomial or a column: use pmatrix or factorials", tree.at)
     return functions.combinatorial(
         sp.binomial, tree, reader.expr(tree.sub), reader.scalar(tree.sup)
     )
@@ -232,6 +233,7 @@ _READERS: dict[str, Callable[[Interpreter, Tree], sp.Expr]] = {
     "big": binders.big,
     "at": binders.evaluated,
     "mean": kets.mean,
+    "norm": kets.norm,
     "cases": relations.cases,
     **dict.fromkeys(("product", "function", "bracket", "prescript"), _product),
     **dict.fromkeys(("ket", "bra"), kets.state),

@@ -7,9 +7,12 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from symbolic_bath.algebra.compounds import Dissipator
 from symbolic_bath.algebra.modes import Mode
-from symbolic_bath.algebra.operators import Pauli
+from symbolic_bath.algebra.node import Dagger
+from symbolic_bath.algebra.operators import Operator, Pauli
 from symbolic_bath.algebra.states import CoherentKet, FockKet
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.reading.faults import BeyondError
@@ -17,7 +20,17 @@ from symbolic_bath.reading.labels import is_component, main_names
 from symbolic_bath.reading.notations import is_differential
 from symbolic_bath.reading.survey import summation_indices
 from symbolic_bath.reading.symbols import LEVI_CIVITA, NATURAL
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, entries, factors, key, parts
+from symbolic_bath.reading.syntax import (
+    EMPTY,
+    Tree,
+    combined,
+    core,
+    entries,
+    factors,
+    key,
+    keys_in,
+    parts,
+)
 
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
@@ -53,13 +66,13 @@ def big(reader: Interpreter, tree: Tree) -> sp.Expr:
 def _reach(reader: Interpreter, body: Tree, indices: set[str]) -> tuple[Tree, Tree]:
     """The factors under a product sign, and those after it, which lack its index."""
     items = factors(body)
-    inside = [not indices.isdisjoint(_letters(item)) and item.kind != "big" for item in items]
+    inside = [not indices.isdisjoint(keys_in(item)) and item.kind != "big" for item in items]
     if True not in inside or inside[-1]:
         return body, EMPTY
     end = len(items) - inside[::-1].index(True)
     last, following = items[end - 1], items[end]
     if following.kind == "big" and not indices.isdisjoint(
-        _letters(following) - {key(x) for x in summation_indices(following.sub)}
+        keys_in(following) - {key(x) for x in summation_indices(following.sub)}
     ):
         return body, EMPTY
     is_closed = following.kind in ("big", "ket") or core(last).kind == "group"
@@ -75,13 +88,9 @@ def note_stray_indices(reader: Interpreter, terms: Sequence[Tree]) -> None:
     for term in terms if reader.survey.summed else ():
         sums = [part for part in term.walk() if part.kind == "big"]
         own = {key(index) for part in sums for index in summation_indices(part.sub)}
-        for index in sorted(summed & _letters(term) - own - {"i"} - reader.bindings.keys()):
+        for index in sorted(summed & keys_in(term) - own - {"i"} - reader.bindings.keys()):
             reader.vague(index, f"the sum over {index} ends with its term", "add brackets")
         summed |= own
-
-
-def _letters(tree: Tree) -> set[str]:
-    return {key(part) for part in tree.walk() if part.kind == "name"}
 
 
 def _ranges(tree: Tree) -> list[_Range]:
@@ -95,19 +104,23 @@ def _ranges(tree: Tree) -> list[_Range]:
             return [_Range(index) for index in indices]
     elif last.kind == "relation" and all(entry.kind == "name" for entry in names):
         signs, sides = last.text.split(), last.children
-        if signs in (["="], [r"\ge"], [">"]) and indices and sides[0].kind != "number":
-            is_pair = signs != ["="] and sides[1].kind == "name" and not upper
-            if not is_pair or signs == [r"\ge"]:
-                end = upper or (EMPTY if signs == ["="] else Tree("infinity", "", (), tree.at))
-                return [_Range(x, sides[1], end, int(signs == [">"])) for x in indices]
-        if len(signs) > 1 and set(signs) <= _STRICT.keys() and not upper and not names:
-            if list(sides[1:-1]) == indices:
-                shifts = [_STRICT[sign] for sign in signs]
-                steps = zip(indices, sides, shifts, strict=False)
-                return [_Range(x, start, sides[-1], up, shifts[-1]) for x, start, up in steps]
-    elif all(entry.kind == "relation" and entry.text == "=" for entry in (*names, last)) and upper:
-        if [entry.sub for entry in (*names, last)] == indices:
-            return [_Range(entry.sub, entry.sup, upper) for entry in (*names, last)]
+        # In Σ_{j>k} both letters may be indices.
+        is_pair = signs == [">"] and sides[1].kind == "name" and not upper
+        is_start = signs in (["="], [r"\ge"], [">"]) and sides[0].kind != "number" and not is_pair
+        if is_start and indices:
+            end = upper or (EMPTY if signs == ["="] else Tree("infinity", "", (), tree.at))
+            return [_Range(x, sides[1], end, int(signs == [">"])) for x in indices]
+        is_chain = set(signs) <= _STRICT.keys() and not upper and not names
+        if is_chain and indices and list(sides[1:-1]) == indices:
+            shifts = [_STRICT[sign] for sign in signs]
+            steps = zip(indices, sides, shifts, strict=False)
+            return [_Range(x, start, sides[-1], up, shifts[-1]) for x, start, up in steps]
+    elif (
+        upper
+        and [x.sub for x in (*names, last) if (x.kind, x.text) == ("relation", "=")] == indices
+        and len(indices) == len(names) + 1
+    ):
+        return [_Range(entry.sub, entry.sup, upper) for entry in (*names, last)]
     raise BeyondError("cannot tell the range of this sum or product", tree.at)
 
 
@@ -176,16 +189,15 @@ def with_repeated_summed(
     reader: Interpreter, items: Sequence[Tree], product: Callable[[], sp.Expr]
 ) -> sp.Expr:
     """A product, summed over the axes that it repeats, as in εⱼₖₗσₗ."""
-    if not reader.survey.family("epsilon") and not reader.survey.family("varepsilon"):
-        if not reader.quanta.has_axes:
-            return product()
+    if not any(map(reader.survey.family, LEVI_CIVITA)) and not reader.quanta.has_axes:
+        return product()
     of_epsilon: dict[str, Tree] = {}
     axes: dict[str, Tree] = {}
     scripted: Counter[str] = Counter()
     for item in items:
         names = main_names(item)
         scripted.update(
-            {x for name in names for x in _letters(name.sub) | _letters(name.sup) - {"i"}}
+            {x for name in names for x in keys_in(name.sub) | keys_in(name.sup) - {"i"}}
         )
         name = core(item)
         if name.kind == "name" and name.text in LEVI_CIVITA and len(entries(name.sub)) == 3:
@@ -239,7 +251,7 @@ def _differential(body: Tree, integral: Tree) -> tuple[Tree, Tree, Tree]:
         if is_differential(item) and not item.sup and items[place + 1 :]:
             before, rest = (combined("product", x) for x in (items[:place], items[place + 2 :]))
             name = items[place + 1]
-            if before and name.kind == "name" and key(name) in _letters(rest):
+            if before and name.kind == "name" and key(name) in keys_in(rest):
                 return name, combined("product", items[:place] + items[place + 2 :]), EMPTY
             return (name, before, rest) if factors(before) else (name, rest, EMPTY)
     raise BeyondError("this integral has no differential in its term", integral.at)
@@ -254,16 +266,38 @@ def derivative(reader: Interpreter, tree: Tree, operand: sp.Expr) -> sp.Expr:
 
 def differentiated(operand: sp.Expr, variable: sp.Expr, order: sp.Expr, tree: Tree) -> sp.Expr:
     """An inert derivative, where it is plain what varies."""
-    if not variable.is_Symbol or variable.is_integer:
+    symbol = variable.args[0] if isinstance(variable, sp.conjugate) else variable
+    if not symbol.is_Symbol or symbol.is_integer:
         raise BeyondError("a derivative is read only by a real or complex symbol", tree.at)
     if order.is_number and not (order.is_Integer and order >= 0):
         raise BeyondError("the order of a derivative must be a whole number", tree.at)
-    if variable not in operand.free_symbols and not operand.is_number:
+    if symbol not in operand.free_symbols and not operand.is_number:
         raise BeyondError(f"cannot tell how {operand} depends on {variable}", tree.at)
-    conjugates = operand.atoms(sp.conjugate, sp.Abs, sp.re, sp.im, CoherentKet)
-    if not variable.is_real and any(part.has(variable) for part in conjugates):
-        raise BeyondError(f"this is not analytic in {variable}: declare it as real", tree.at)
-    return sp.Derivative(operand, (variable, order))
+    if symbol.is_real or variable == symbol and _is_analytic(operand, symbol):
+        return sp.Derivative(operand, (variable, order))
+    return _wirtinger(operand, symbol, variable, order, tree)
+
+
+def _is_analytic(expr: sp.Expr, symbol: sp.Symbol) -> bool:
+    conjugating = expr.atoms(
+        sp.conjugate, sp.Abs, sp.re, sp.im, sp.arg, CoherentKet, Dagger, Dissipator
+    )
+    return not any(part.has(symbol) for part in conjugating)
+
+
+def _wirtinger(
+    operand: sp.Expr, z: sp.Symbol, variable: sp.Expr, order: sp.Expr, tree: Tree
+) -> sp.Expr:
+    """The derivative by z or by z̄, with the other one held fixed."""
+    bar = sp.Dummy(f"{z.name}bar")
+    apart = operand.xreplace({sp.conjugate(z): bar}).replace(
+        lambda x: x.is_Pow and x.base == sp.Abs(z) and bool(x.exp.is_even),
+        lambda x: (z * bar) ** (x.exp / 2),
+    )
+    if not _is_analytic(apart, z) or apart.has(sp.Subs, AppliedUndef, Operator):
+        raise BeyondError(f"cannot tell how this depends on {z} and its conjugate", tree.at)
+    slope = sp.Derivative(apart, (z if variable == z else bar, order))
+    return sp.Subs(slope, bar, sp.conjugate(z))
 
 
 def evaluated(reader: Interpreter, tree: Tree) -> sp.Expr:

@@ -10,7 +10,7 @@ from itertools import groupby
 from symbolic_bath.reading import vocabulary as known
 from symbolic_bath.reading.faults import MAX_NESTING, ReadError, UnbalancedError, too_deep
 from symbolic_bath.reading.macros import FAILED
-from symbolic_bath.reading.packages import GROUP, SHORTHANDS
+from symbolic_bath.reading.packages import GROUP, SHORTHANDS, braced, whole_argument
 from symbolic_bath.reading.stream import Stream, filled
 from symbolic_bath.reading.tokens import SPACE, Token, joined
 from symbolic_bath.reading.vocabulary import DOTS, GAP, ROW, THIN
@@ -18,6 +18,7 @@ from symbolic_bath.reading.vocabulary import DOTS, GAP, ROW, THIN
 HERMITIAN_CONJUGATE, COMPLEX_CONJUGATE = r"\h.c.", r"\c.c."
 
 _CONJUGATE = re.compile(r"([hHcC])\.? ?[cC]\.?")
+_REMARK = re.compile(r"\(([A-Za-z][A-Za-z' -]{2,})\)")
 _LENGTH = re.compile(r"\s*-?(?:[\d.]+\s*(?:pt|em|ex|mm|cm|in|mu)|[\d.]*\\[a-z]*(?:jot|skip))\s*")
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻†", [*"0123456789+-", r"\dagger"], strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-", strict=True))
@@ -68,12 +69,15 @@ class Cleaner:
         if text in known.SIZES:
             return _delimiter(at, stream)
         if text in known.TEXTS:
-            return self._text(at, stream.argument(at))
+            words = self._text(at, stream.argument(at))
+            return words + self._braced_argument(stream) if _is_function(words) else words
         if text in known.WRAPPERS:
             return self._unwrapped(at, stream)
         if text in known.SWITCHES:
             rest = [stream.pop() for _ in range(len(stream))]
             return self.clean(filled(known.SWITCHES[text] + "{#1}", at, rest))
+        if text in known.FUNCTIONS:
+            return [at, *self._braced_argument(stream)]
         if text in _RAISED or text in _LOWERED:
             return _unicode_script(at, stream)
         return self._other(at, stream)
@@ -85,7 +89,7 @@ class Cleaner:
             case "}":
                 raise UnbalancedError("} closes no brace", at)
             case r"\sqrt":
-                degree = _braced(at, self.clean(stream.optional() or []))
+                degree = braced(at, self.clean(stream.optional() or []))
                 return [at, *degree, *self._argument(stream, at)]
             case r"\begin" | r"\end":
                 return _environment(at, stream)
@@ -124,25 +128,40 @@ class Cleaner:
         return []
 
     def _argument(self, stream: Stream, command: Token) -> list[Token]:
-        return _braced(command, self.clean(_whole_argument(stream, command)))
+        return braced(command, self.clean(whole_argument(stream, command)))
 
     def _with_argument(self, at: Token, stream: Stream) -> list[Token]:
         if at.text != r"\mathrm":
             return [at, *self._argument(stream, at)]
         stream.accept("*")
-        contents = _whole_argument(stream, at)
+        contents = whole_argument(stream, at)
         if conjugate := _conjugate(at, joined(contents)):
             return conjugate
-        return self.clean(contents, upright=True)
+        cleaned = self.clean(contents, upright=True)
+        return cleaned + self._braced_argument(stream) if _is_function(cleaned) else cleaned
+
+    def _braced_argument(self, stream: Stream) -> list[Token]:
+        """The scripts of a function, and its argument if that is in braces, which then group."""
+        cleaned: list[Token] = []
+        while script := stream.accept("^", "_"):
+            cleaned += self._with_argument(script, stream)
+        if opening := stream.accept("{"):
+            inner = self._grouped(opening, stream.until(opening, "}"), Stream([]))
+            cleaned += (
+                inner
+                if len(inner) < 2 and stream.peek() in ("^", "_", "!") or not inner
+                else [opening.as_(r"\{"), *inner, opening.as_(r"\}")]
+            )
+        return cleaned
 
     def _grouped(self, at: Token, contents: list[Token], stream: Stream) -> list[Token]:
         inner = self.clean(contents)
         for place, token in _outermost(inner):
             if token.text in (r"\over", r"\choose"):
                 command = token.as_(r"\frac" if token.text == r"\over" else r"\binom")
-                return [command, *_braced(at, inner[:place]), *_braced(at, inner[place + 1 :])]
+                return [command, *braced(at, inner[:place]), *braced(at, inner[place + 1 :])]
         scripted = stream.peek() in ("^", "_", "'", "!")
-        return _braced(at, inner) if scripted and len(inner) != 1 else inner
+        return braced(at, inner) if scripted and len(inner) != 1 else inner
 
     def _unwrapped(self, at: Token, stream: Stream) -> list[Token]:
         if at.text.endswith(("smash", "bracket", "color")):
@@ -151,7 +170,7 @@ class Cleaner:
         contents = stream.argument(at)
         if at.text.endswith(("brace", "bracket")):
             while script := stream.accept("_", "^"):
-                _whole_argument(stream, script)
+                whole_argument(stream, script)
         if notes and joined(contents) == "=" and re.search(r"def|Delta|triangle", joined(notes[0])):
             return [at.as_(":=")]
         return self._grouped(at, contents, stream)
@@ -161,6 +180,8 @@ class Cleaner:
             return [at.as_(ROW)]
         if conjugate := _conjugate(at, joined(contents)):
             return conjugate
+        if remark := _REMARK.fullmatch(joined(contents)):
+            return [at.as_(f'"{remark[1]} ')]
         stream = Stream(contents)
         cleaned: list[Token] = []
         prose: list[Token] = []
@@ -177,8 +198,8 @@ class Cleaner:
         return cleaned + _prose(prose)
 
 
-def _braced(at: Token, tokens: Iterable[Token]) -> list[Token]:
-    return [at.as_("{"), *tokens, at.as_("}")]
+def _is_function(tokens: Sequence[Token]) -> bool:
+    return len(tokens) == 1 and tokens[0].text in known.FUNCTIONS
 
 
 def _outermost(tokens: Sequence[Token]) -> Iterable[tuple[int, Token]]:
@@ -187,23 +208,6 @@ def _outermost(tokens: Sequence[Token]) -> Iterable[tuple[int, Token]]:
         depth += (token.text == "{") - (token.text == "}")
         if not depth:
             yield place, token
-
-
-def _whole_argument(stream: Stream, command: Token) -> list[Token]:
-    r"""An argument; without braces it may be a command with its own, as in `x_\text{max}`."""
-    if stream.peek() == "{":
-        at, contents = command, stream.argument(command)
-        is_split = any(token.text in (r"\over", r"\choose") for token in contents)
-        return _braced(at, contents) if is_split else contents
-    taken = stream.argument(command)
-    name = known.SYNONYMS.get(taken[0].text, taken[0].text)
-    if name in ("^", "_", "&", ROW):
-        raise ReadError(f"{command.text} lacks an argument", command)
-    single = name in known.ACCENTS | known.FONTS | known.TEXTS or name in known.WRAPPERS
-    count = 2 if name in known.TWO_ARGUMENTS else int(single or name in (r"\sqrt", r"\substack"))
-    for _ in range(count):
-        taken += _braced(command, _whole_argument(stream, taken[0]))
-    return taken
 
 
 def _conjugate(at: Token, text: str) -> list[Token]:
@@ -218,7 +222,7 @@ def _word(at: Token, word: str) -> list[Token]:
     if command in known.FUNCTIONS or command == r"\lim":
         return [at.as_(command)]
     if len(word) == 1 and word.isascii():
-        return [at.as_(r"\mathrm"), *_braced(at, [at.as_(word)])]
+        return [at.as_(r"\mathrm"), *braced(at, [at.as_(word)])]
     if word in ("dt", "dx"):
         return [*_word(at, "d"), at.as_(word[1])]
     return [at.as_(f'"{word}')]
@@ -314,7 +318,7 @@ def _unicode_script(first: Token, stream: Stream) -> list[Token]:
     run = [first]
     while stream and stream.pending[-1].text in table:
         run.append(stream.pop())
-    return [first.as_(mark), *_braced(first, (token.as_(table[token.text]) for token in run))]
+    return [first.as_(mark), *braced(first, (token.as_(table[token.text]) for token in run))]
 
 
 def _with_compound_signs(tokens: list[Token]) -> list[Token]:

@@ -17,7 +17,7 @@ from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.judging import Clock, Link, judge, together
 from symbolic_bath.reading.kinds import OCCUPATION
 from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.syntax import Tree
+from symbolic_bath.reading.syntax import Tree, key
 from symbolic_bath.reading.vocabulary import EQUALITIES, IMPLICATIONS
 
 
@@ -101,7 +101,8 @@ def _is_new(
     except BeyondError:
         return True
     if isinstance(value, Lower):
-        return value.mode.species != SPIN
+        others = {key(use.name) for use in reader.kinds.mode_uses} - {known.key}
+        return value.mode.species != SPIN and bool(others)
     return known.key in reader.unknown and isinstance(value, sp.Symbol | AppliedUndef | Operator)
 
 

@@ -22,9 +22,9 @@ from symbolic_bath.reading.syntax import Tree, bare, key, stem
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
 
-_WAVES = "sin cos tan cot sec csc sinh cosh tanh coth sech csch".split()
+WAVES = "sin cos tan cot sec csc sinh cosh tanh coth sech csch".split()
 _OF_OPERATORS: dict[str, Callable[..., sp.Expr]] = {
-    **{name: getattr(sp, name) for name in _WAVES},
+    **{name: getattr(sp, name) for name in WAVES},
     **{f"arc{name}": getattr(sp, f"a{name}") for name in ("sin", "cos", "tan", "cot")},
     "arsinh": sp.asinh,
     "arcosh": sp.acosh,
@@ -97,9 +97,14 @@ def exponential(exponent: sp.Expr, tree: Tree) -> sp.Expr:
 
 def _under_root(reader: Interpreter, value: sp.Expr) -> None:
     unsure = value.is_commutative and value.free_symbols and not value.is_nonnegative
-    if unsure and not reader.binds(value) and all(x.is_real for x in value.free_symbols):
-        if reader.convention("roots", shown=False) == "real" and not value.has(sp.I):
-            reader.facts.append(sp.Ge(value, 0, evaluate=False))
+    is_real = all(x.is_real for x in value.free_symbols) and not value.has(sp.I)
+    if (
+        unsure
+        and is_real
+        and not reader.binds(value)
+        and reader.convention("roots", shown=False) == "real"
+    ):
+        reader.facts.append(sp.Ge(value, 0, evaluate=False))
 
 
 def combinatorial(function: type, tree: Tree, *arguments: sp.Expr) -> sp.Expr:
@@ -116,7 +121,7 @@ def named_function(reader: Interpreter, function: Tree, arguments: Sequence[Tree
     """sin, exp, Tr and so on, with their scripts."""
     name, values = function.text, [reader.expr(argument) for argument in arguments]
     exponent = reader.expr(function.sup) if function.sup else sp.S.One
-    if exponent == -1 and name in _WAVES:
+    if exponent == -1 and name in WAVES:
         reader.vague(name, f"{name}^-1 is the inverse function", "write a fraction, or its name")
         return checked(getattr(sp, f"a{name}")(*values[:1]), function)
     if function.sub and name not in ("Tr", "log"):
@@ -141,9 +146,9 @@ def _value(reader: Interpreter, function: Tree, values: list[sp.Expr]) -> sp.Exp
         return sp.log(first) / (sp.log(reader.scalar(function.sub)) if function.sub else 1)
     if name in _OF_OPERATORS:
         return _OF_OPERATORS[name](first)
-    if name in _OF_NUMBERS and all(value.is_commutative for value in values):
-        if name not in ("min", "max") or all(x.is_real is not False for x in values):
-            return _OF_NUMBERS[name](*values)
+    can_order = name not in ("min", "max") or all(x.is_extended_real is not False for x in values)
+    if name in _OF_NUMBERS and can_order and all(value.is_commutative for value in values):
+        return _OF_NUMBERS[name](*values)
     raise BeyondError(f"{name} is not read with such an argument", function.at)
 
 

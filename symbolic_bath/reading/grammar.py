@@ -7,7 +7,13 @@ from symbolic_bath.reading import vocabulary as known
 from symbolic_bath.reading.cleaning import COMPLEX_CONJUGATE, HERMITIAN_CONJUGATE, words_of
 from symbolic_bath.reading.faults import ReadError, ReadLimitError, UnbalancedError
 from symbolic_bath.reading.nesting import CASES, DETERMINANT, MATRIX, Item, Nest, place, split
-from symbolic_bath.reading.notations import accented, as_derivative, raised, with_subscript
+from symbolic_bath.reading.notations import (
+    accented,
+    as_derivative,
+    raised,
+    with_subscript,
+    with_usual_scripts,
+)
 from symbolic_bath.reading.syntax import EMPTY, Tree, combined, factors, name
 from symbolic_bath.reading.tokens import Token
 from symbolic_bath.reading.vocabulary import BARS, DOTS, GAP, RELATIONS, ROW, SIGNS, THIN, TIMES
@@ -43,6 +49,9 @@ def _label(items: Sequence[Item], at: Token) -> Tree:
         return _label(items[0].items, at)
     labels = []
     for part in split([item for item in items if item.text != THIN], ",", ";"):
+        if len(part) == 2 and part[0].text in (">", r"\ge") and part[1].text == "0":
+            labels.append(Tree("label", f"{part[0].text}0", (), place(part[0])))
+            continue
         end = len(part)
         while end and part[end - 1].text in SIGNS | RELATIONS | {"*", r"\times", r"\prime"}:
             end -= 1
@@ -165,7 +174,8 @@ class _Parser:
             return Tree("function", item.text[1:], self.scripts(), place(item))
         if item.text == r"\partial":
             return as_derivative(Tree("partial", "", self.scripts(), place(item)))
-        return self.postfixed(self.nest(item) if isinstance(item, Nest) else self.atom(item))
+        tree = self.postfixed(self.nest(item) if isinstance(item, Nest) else self.atom(item))
+        return with_usual_scripts(tree)
 
     def prescripted(self, at: Token) -> Tree:
         sub, sup = self.scripts()
@@ -239,6 +249,8 @@ class _Parser:
             after.insert(0, rest.pop())
         for sign in before:
             tree = _signed_above(tree, place(sign))
+        if before and len(rest) == 2 and rest[0].text == "^":
+            rest.pop(0)
         if rest and rest[0].text == r"\otimes":
             tree = Tree("accent", "tensor power", (raised(tree, _label(rest[1:], mark)),), mark)
         elif rest:

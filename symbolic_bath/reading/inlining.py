@@ -1,28 +1,34 @@
 """Rewriting of trees before they are read: the two cases of ±, and defined names."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count, pairwise
 
 from symbolic_bath.reading.faults import MAX_TOKENS, BeyondError, ReadLimitError, shallow
-from symbolic_bath.reading.labels import INDEXING
+from symbolic_bath.reading.labels import INDEXING, is_component
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.survey import DOTS, summation_indices
 from symbolic_bath.reading.syntax import (
     DEFINED,
     EMPTY,
     Tree,
+    bare,
     combined,
     core,
     entries,
     factors,
+    is_plain,
     is_round,
     key,
+    keys_in,
     name,
     stem,
 )
 from symbolic_bath.reading.vocabulary import GREEK
 
+_MAX_STEPS = 4 * MAX_TOKENS
+_EIGENVALUES = frozenset("nmxpq")
 _CASES = {"upper signs": {r"\pm": "+", r"\mp": "-"}, "lower signs": {r"\pm": "-", r"\mp": "+"}}
 
 
@@ -56,11 +62,15 @@ def _with_signs(statement: Statement) -> dict[str, Statement]:
 
 @dataclass(frozen=True)
 class Definition:
-    """`name(arguments)` stands for `body`. Index letters in its subscript are parameters too."""
+    """`name(arguments) operand` stands for `body`. Index letters in a subscript are parameters too.
+
+    Only a superoperator, such as D[L]ρ, has an `operand`.
+    """
 
     name: Tree
     arguments: tuple[Tree, ...]
     body: Tree
+    operand: Tree = EMPTY
 
     @property
     def key(self) -> str:
@@ -71,12 +81,14 @@ class Definition:
         own, given = (entries(x.sub) if x.sub else [] for x in (self.name, use))
         if stem(use) != stem(self.name) or len(own) != len(given):
             return None
-        if self.name.sup and use.sup != self.name.sup:
+        # x̂ is an operator, and x its eigenvalue.
+        is_twin = ("hat" in use.marks) != ("hat" in self.name.marks) and use.text in _EIGENVALUES
+        if is_twin or self.name.sup and use.sup != self.name.sup:
             return None
-        inside = _keys(self.body)
+        inside = keys_in(self.body)
         values = {}
         for slot, entry in zip(own, given, strict=True):
-            if slot.kind == "name" and slot.text in INDEXING and key(slot) in inside:
+            if _is_index(slot) and slot.kind == "name" and key(slot) in inside and _is_index(entry):
                 values[key(slot)] = entry
             elif slot != entry:
                 return None
@@ -86,20 +98,24 @@ class Definition:
 def definition(left: Tree, right: Tree) -> Definition | None:
     """`left = right` as a definition, if `left` is a name that does not recur in `right`."""
     head, *rest = factors(left) or [EMPTY]
-    if head.kind != "name" or DOTS.keys() & set(head.marks) or right.kind in ("list", "empty"):
+    if head.kind != "name" or head.text == "1" or DOTS.keys() & set(head.marks):
         return None
-    is_label = head.sup.kind == "label" or is_round(head.sup) or head.sup.text in list("xyz")
-    if head.sup and not is_label or head.text == "1":
+    call = rest.pop(0) if rest and _is_call(rest[0]) else EMPTY
+    acts = "mathcal" in head.marks or call.text == "[]"
+    operand = bare(rest.pop(0)) if rest and acts else EMPTY
+    is_label = head.sup.kind == "label" or is_round(head.sup) or is_component(head.sup)
+    is_label = is_label or bool(call) and not _is_index(head.sup)
+    slots = [*call.children, *[operand] * bool(operand)]
+    are_names = all(x.kind == "name" and not x.sup for x in slots) and len({*slots}) == len(slots)
+    if rest or not are_names or head.sup and not is_label or right.kind in ("list", "empty"):
         return None
-    if rest and (len(rest) > 1 or not is_round(rest[0])):
-        return None
-    arguments = rest[0].children if rest else ()
-    if any(x.kind != "name" or x.sup for x in arguments) or len(set(arguments)) < len(arguments):
-        return None
-    found = Definition(head, arguments, right)
-    uses = (part for part in right.walk() if part.kind == "name")
-    hatted = "hat" in head.marks
-    recurs = any(found.indices(x) is not None and (hatted <= ("hat" in x.marks)) for x in uses)
+    found = Definition(head, call.children, right, operand)
+    products = (part.children for part in right.walk() if part.kind == "product")
+    called = (core(x) for items in products for x, y in pairwise(items) if _is_call(core(y)))
+    recurs = any(
+        x.kind == "name" and found.indices(x) is not None
+        for x in (called if call else right.walk())
+    )
     return None if recurs else found
 
 
@@ -108,101 +124,124 @@ def inlined(tree: Tree, definitions: Sequence[Definition]) -> Tree:
     if not definitions:
         return tree
     with shallow(tree.at):
-        return _Inliner(definitions).tree(tree, ())
+        return _Inliner(tuple(reversed(definitions)), (), count()).tree(tree)
 
 
+@dataclass(frozen=True)
 class _Inliner:
-    def __init__(self, definitions: Sequence[Definition]) -> None:
-        self._definitions = list(reversed(definitions))
-        self._steps = 0
+    """Replaces `definitions`, within the bodies of the `active` ones."""
 
-    def tree(self, tree: Tree, active: tuple[Definition, ...]) -> Tree:
-        self._steps += 1
-        if self._steps > 4 * MAX_TOKENS:
-            cause = f"the definitions expand past the limit of {4 * MAX_TOKENS:,} parts"
+    definitions: tuple[Definition, ...]
+    active: tuple[Definition, ...]
+    steps: Iterator[int]
+
+    def tree(self, tree: Tree) -> Tree:
+        if next(self.steps) > _MAX_STEPS:
+            cause = f"the definitions expand past the limit of {_MAX_STEPS:,} parts"
             raise ReadLimitError(cause, tree.at)
         if tree.kind == "product":
-            return self._product(tree, active)
+            return self._product(list(tree.children))
         if tree.kind == "name":
-            return self._name(tree, EMPTY, active)
-        if tree.kind in ("ket", "bra") and any(
-            x.name.text == tree.sub.text and "hat" in x.name.marks for x in self._definitions
-        ):
+            return self._name(tree, (), EMPTY)
+        hatted = {x.key for x in self.definitions if "hat" in x.name.marks}
+        if tree.kind in ("ket", "bra") and tree.sub.text in hatted:
             return tree
-        if tree.kind == "big":
-            bound = set(map(key, summation_indices(tree.sub)))
-            if any(x.key in bound and "hat" not in x.name.marks for x in self._definitions):
-                raise BeyondError("the index of this sum is also defined as a name", tree.at)
-        return tree.with_children(*(self.tree(child, active) for child in tree.children))
+        bound = set(map(key, summation_indices(tree.sub))) if tree.kind == "big" else set()
+        if any(x.key in bound - hatted for x in self.definitions):
+            raise BeyondError("the index of this sum is also defined as a name", tree.at)
+        return tree.with_children(*map(self.tree, tree.children))
 
-    def _product(self, tree: Tree, active: tuple[Definition, ...]) -> Tree:
-        items, done = list(tree.children), []
+    def _product(self, items: list[Tree]) -> Tree:
+        done = []
         while items:
             item = items.pop(0)
-            found = self._find(core(item)) if core(item).kind == "name" else None
-            if found and found[0].arguments and items and is_round(core(items[0])):
-                call = items.pop(0)
-                value = self._name(core(item), core(call), active)
-                done.append(self._around(call, self._around(item, value, active), active))
-            else:
-                done.append(self.tree(item, active))
+            known = self._find(core(item)) if core(item).kind == "name" else None
+            if known is None:
+                done.append(self.tree(item))
+                continue
+            call = items.pop(0) if items and _takes(known, core(items[0])) else EMPTY
+            operand = _operand(items) if known.operand else EMPTY
+            if known.operand and (core(item) is not item or core(call) is not call):
+                raise BeyondError(f"{known.key} is defined only without scripts", item.at)
+            value = self._name(core(item), core(call).children, operand)
+            done.append(self._around(call, self._around(item, value)))
         return combined("product", done)
 
-    def _around(self, tree: Tree, value: Tree, active: tuple[Definition, ...]) -> Tree:
+    def _around(self, tree: Tree, value: Tree) -> Tree:
         """`tree` with the names in its exponents replaced, and `value` for its core."""
         if core(tree) is tree:
             return value
-        scripts = (self.tree(script, active) for script in tree.children[1:])
-        return tree.with_children(self._around(tree.sub, value, active), *scripts)
+        return tree.with_children(self._around(tree.sub, value), *map(self.tree, tree.children[1:]))
 
-    def _find(self, use: Tree) -> tuple[Definition, dict[str, Tree]] | None:
-        for known in self._definitions:
-            differs = ("hat" in use.marks) != ("hat" in known.name.marks)
-            if differs and use.text == "n":
-                continue
-            if (indices := known.indices(use)) is not None:
-                return known, indices
-        return None
+    def _find(self, use: Tree) -> Definition | None:
+        spellings = [use, use.without("bar")] if use.text in GREEK else [use]
+        found = (x for one in spellings for x in self.definitions if x.indices(one) is not None)
+        return next(found, None)
 
-    def _name(self, use: Tree, call: Tree, active: tuple[Definition, ...]) -> Tree:
-        self._refuse_variant(use)
-        plain = use.without("bar") if use.text in GREEK and not self._find(use) else use
-        sup = self.tree(use.sup, active)
-        if (found := self._find(plain)) is None:
-            return use.with_children(
-                _with_script(use.sub, partial(self._index, active=active)), sup
-            )
-        known, values = found
-        if known in active:
-            raise BeyondError(f"the definition of {known.key} refers to itself", use.at)
-        if call and len(call.children) != len(known.arguments):
-            raise BeyondError(f"{known.key} takes {len(known.arguments)} arguments", call.at)
-        values |= dict(zip(map(key, known.arguments), call.children, strict=False))
-        values = {slot: self.tree(given, active) for slot, given in values.items()}
-        shadowed = _Inliner([x for x in self._definitions[::-1] if x.key not in values])
-        body = _substituted(shadowed.tree(known.body, (*active, known)), values, use)
-        self._steps += shadowed._steps
-        value = body if body.kind == "name" and not body.sup else _grouped(body, DEFINED)
+    def _name(self, use: Tree, arguments: tuple[Tree, ...], operand: Tree) -> Tree:
+        sup = self.tree(use.sup)
+        known = self._find(use)
+        # In a(t) = a e^{-it}, the a without an argument is another thing.
+        if known is None or not arguments and known.key in keys_in(known.body) and known.arguments:
+            if (
+                (unprimed := self._find(use.without("prime")))
+                and "prime" in use.marks
+                and unprimed.arguments
+            ):
+                raise BeyondError("write this derivative of a defined function as d/dx", use.at)
+            sub = _with_script(use.sub, lambda x: self.tree(x) if _is_index(x) else x)
+            return use.with_children(sub, sup)
+        value = self._body(known, use, arguments, operand)
         for _ in range(sum(DOTS.get(mark, 0) for mark in use.marks)):
-            one = Tree("number", "1", (), use.at)
-            value = _grouped(Tree("derivative", "", (value, name("t", use.at), one), use.at))
-        value = (
-            value if plain is use or "bar" not in use.marks else Tree("star", "", (value,), use.at)
-        )
+            by_time = name("t", use.at), Tree("number", "1", (), use.at)
+            value = _grouped(Tree("derivative", "", (value, *by_time), use.at))
+        if stem(use) != stem(known.name):
+            value = Tree("star", "", (value,), use.at)
         return Tree("power", "", (value, sup), use.at) if sup and not known.name.sup else value
 
-    def _index(self, entry: Tree, active: tuple[Definition, ...]) -> Tree:
-        is_label = entry.kind == "name" and entry.text not in INDEXING
-        return entry if is_label else self.tree(entry, active)
+    def _body(
+        self, known: Definition, use: Tree, arguments: tuple[Tree, ...], operand: Tree
+    ) -> Tree:
+        if known in self.active:
+            raise BeyondError(f"the definition of {known.key} refers to itself", use.at)
+        is_shown = not known.arguments and keys_in(*arguments) <= keys_in(known.body)
+        if arguments and len(arguments) != len(known.arguments) and not is_shown:
+            raise BeyondError(f"{known.key} is defined with other arguments", use.at)
+        if bool(operand) != bool(known.operand):
+            raise BeyondError(f"{known.key} has nothing to act on", use.at)
+        values = known.indices(use) or known.indices(use.without("bar")) or {}
+        values |= dict(zip(map(key, known.arguments), arguments, strict=False))
+        values |= {key(known.operand): operand} if operand else {}
+        values = {slot: self.tree(given) for slot, given in values.items()}
+        others = tuple(x for x in self.definitions if x.key not in values)
+        body = _Inliner(others, (*self.active, known), self.steps).tree(known.body)
+        body = _substituted(body, values, use)
+        return body if body.kind == "name" and not body.sup else _grouped(body, DEFINED)
 
-    def _refuse_variant(self, use: Tree) -> None:
-        if "prime" in use.marks and not self._find(use):
-            if (found := self._find(use.without("prime"))) and found[0].arguments:
-                raise BeyondError("write this derivative of a defined function as d/dx", use.at)
+
+def _is_call(tree: Tree) -> bool:
+    return tree.kind == "group" and tree.text in ("()", "[]")
 
 
-def _keys(tree: Tree) -> set[str]:
-    return {key(part) for part in tree.walk() if part.kind == "name"}
+def _is_index(entry: Tree) -> bool:
+    return entry.kind != "name" or entry.text in INDEXING
+
+
+def _takes(known: Definition, following: Tree) -> bool:
+    """Whether the factor after a defined name holds its arguments."""
+    if known.arguments:
+        return _is_call(following)
+    is_lone = is_round(following) and all(is_plain(x) for x in following.children)
+    return is_lone and not known.operand
+
+
+def _operand(items: list[Tree]) -> Tree:
+    """Take the factors on which a superoperator acts: a bracket, or else all that follow."""
+    while items and items[0].kind == "mark":
+        items.pop(0)
+    end = 1 if items and core(items[0]).kind == "group" else len(items)
+    taken, items[:end] = items[:end], []
+    return combined("product", taken)
 
 
 def _grouped(tree: Tree, text: str = "{}") -> Tree:
@@ -222,19 +261,13 @@ def _opened(tree: Tree) -> Tree:
 
 def _substituted(body: Tree, values: Mapping[str, Tree], use: Tree) -> Tree:
     """A body with values for its parameters."""
-    values = {
-        slot: x
-        for slot, x in values.items()
-        if x.kind != "name" or key(x) != slot or x.sup or x.marks
-    }
-    if not values:
-        return body
-    binders = [part for part in body.walk() if part.kind == "big"]
-    bound = {key(index) for part in binders for index in summation_indices(part.sub)}
-    if any(bound & _keys(given) for given in values.values()) or any(
-        x.text == "int" for x in binders
-    ):
-        raise BeyondError("an argument here could be captured by the definition: rename it", use.at)
+    values = {slot: x for slot, x in values.items() if x != name(slot, x.at)}
+    bound: set[str] = set()
+    for part in body.walk():
+        if part.kind == "big":
+            bound |= keys_in(part.sub if part.text != "int" else part) - values.keys()
+    if bound & keys_in(*values.values()):
+        raise BeyondError("the definition could capture this argument: rename it", use.at)
 
     def replaced(tree: Tree, in_script: bool = False) -> Tree:
         if tree.kind != "name":
@@ -244,12 +277,9 @@ def _substituted(body: Tree, values: Mapping[str, Tree], use: Tree) -> Tree:
             sub = _with_script(tree.sub, partial(replaced, in_script=True))
             return tree.with_children(sub, replaced(tree.sup))
         given = values[key(plain)]
-        value = (
-            given
-            if given.kind in ("name", "number", "label") and not any(given.children[1:])
-            else _grouped(given)
-        )
+        is_atom = given.kind in ("number", "label") or given.kind == "name" and not given.sup
+        value = given if is_atom else _grouped(given)
         value = Tree("star", "", (value,), tree.at) if plain != tree else value
         return Tree("power", "", (value, replaced(tree.sup)), tree.at) if tree.sup else value
 
-    return replaced(body)
+    return replaced(body) if values else body

@@ -14,7 +14,15 @@ from symbolic_bath.reading.context import NO_CONTEXT, Context, Guess
 from symbolic_bath.reading.declarations import NO_DECLARATIONS, Declarations, keys_of
 from symbolic_bath.reading.faults import BeyondError, shallow
 from symbolic_bath.reading.keywords import CONVENTIONS, MODE_KINDS, OPERATOR_KINDS
-from symbolic_bath.reading.kinds import DISPLACEMENT, FUNCTION, IDENTITY, OCCUPATION, Kinds
+from symbolic_bath.reading.kinds import (
+    CONSTANTS,
+    DISPLACEMENT,
+    FUNCTION,
+    IDENTITY,
+    OCCUPATION,
+    Kinds,
+    are_arguments,
+)
 from symbolic_bath.reading.quanta import Quanta
 from symbolic_bath.reading.survey import DOTS, Survey, is_conjugated
 from symbolic_bath.reading.symbols import NATURAL, Symbols
@@ -125,8 +133,12 @@ class Interpreter:
         if guess and guess not in self.guesses:
             self.guesses.append(guess)
 
+    def is_given(self, name: Tree) -> bool:
+        """Whether a declaration or the context says what a name is."""
+        return bool(self.declarations.kind(name) or self.context.role(name))
+
     def note_unknown(self, name: Tree) -> None:
-        if not self.declarations.kind(name) and not self.context.role(name):
+        if not self.is_given(name):
             self.unknown.add(key(name))
 
     def vague(self, subject: str, reading: str, advice: str) -> None:
@@ -175,6 +187,8 @@ class Interpreter:
         sup, kind = tree.sup, self.kinds.of(tree).kind
         if is_round(sup):
             is_simple = all(entry.kind in ("name", "number", "label") for entry in sup.children)
+            if is_simple and any(self.survey.family(entry.text) for entry in sup.children):
+                self.vague(key(tree), "a superscript in brackets is a label", "drop the brackets")
             return is_simple and key(tree) != "e"
         if sup.kind == "label":
             return sup.text != r"\top"
@@ -185,9 +199,9 @@ class Interpreter:
 
     def _named(self, tree: Tree, call: Tree) -> sp.Expr | None:
         conjugated = is_conjugated(tree, self.declarations)
-        if "bar" in tree.marks and not self.declarations.kind(tree) and tree.text != "n":
-            if conjugated or self.survey.of(tree.without("bar")):
-                self.convention("bar", rivals=["name" if conjugated else "conjugate"])
+        is_barred = "bar" in tree.marks and tree.text != "n" and not self.declarations.kind(tree)
+        if conjugated or is_barred and self.survey.of(tree.without("bar")):
+            self.convention("bar", rivals=["name" if conjugated else "conjugate"])
         whole = tree.without(*DOTS, *["bar"] * conjugated)
         plain = self.without_power(whole)
         value = self._application(plain, call) if call else self._meaning(plain)
@@ -245,9 +259,16 @@ class Interpreter:
                 return functions.application(self, tree, call.children)
             self.unknown.add(key(tree))
             return functions.displacement(self, tree, call.children)
+        is_lone = are_arguments(call)
+        if (
+            kind == "number"
+            and is_lone
+            and not self.declarations.kind(tree)
+            and key(tree) not in CONSTANTS
+        ):
+            self.vague(key(tree), f"{key(tree)}(...) is a product", f"declare {key(tree)}")
         if kind in ("number", IDENTITY) or self.kinds.has_operator(call):
             return None
-        is_lone = len(call.children) > 1 or bare(call).kind in ("name", "number")
         letters = {part.text for part in call.walk() if part.kind == "name"}
         if kind in OPERATOR_KINDS:
             uses = self.survey.of(tree)

@@ -22,6 +22,7 @@ from symbolic_bath.reading.inlining import Definition, sign_cases
 from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.kinds import described
 from symbolic_bath.reading.layout import Statement
+from symbolic_bath.reading.suspicions import note_non_identities
 from symbolic_bath.reading.tokens import Token
 from symbolic_bath.reading.unifying import unified
 from symbolic_bath.reading.vocabulary import EQUALITIES
@@ -187,7 +188,7 @@ class _Case:
         reader.forget()
         lhs, rhs = map(reader.expr, sides[place : place + 2])
         facts = [*conditions.facts(reader), *reader.facts, *_modes_in_range(lhs, rhs)]
-        _note_non_identities(reader, lhs, rhs)
+        note_non_identities(reader, lhs, rhs)
         if self._statement.unsure:
             reader.vague("rows", "the rows form one chain", "end each equation with a comma")
         return reader, unified([lhs, rhs, *facts, *self._facts])
@@ -201,25 +202,6 @@ def _modes_in_range(lhs: sp.Expr, rhs: sp.Expr) -> tuple[Boolean, ...]:
     from symbolic_bath.algebra.mode_ranges import indices_in_range
 
     return indices_in_range(sides, Assumptions())
-
-
-def _note_non_identities(reader: Interpreter, lhs: sp.Expr, rhs: sp.Expr) -> None:
-    """Equations of motion, and capital letters that stand for something on the other side."""
-    for one, other in ((lhs, rhs), (rhs, lhs)):
-        rates = [x.expr for x in sp.Mul.make_args(one) if isinstance(x, sp.Derivative)]
-        if any(isinstance(x, AppliedUndef | Operator) for x in rates) and not other.has(
-            sp.Derivative, sp.Subs
-        ):
-            reader.vague("motion", "the equation is an identity", "an equation of motion is none")
-        if not one.is_commutative or not other.is_commutative or modes_of(one, other):
-            for symbol in sp.ordered(one.free_symbols - other.free_symbols):
-                if (
-                    symbol.name in reader.unknown
-                    and symbol.name.partition("_")[0] in list("ABCDGHKLMNOPQRSTUVWXYZ")
-                    and not symbol.is_integer
-                ):
-                    advice = f"declare {symbol} as real or as operator, or define it after 'where'"
-                    reader.vague(symbol.name, f"{symbol}: number", advice)
 
 
 def _doubted(link: Link, guess: Guess, outcome: str, doubt: str) -> Link:

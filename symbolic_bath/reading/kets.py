@@ -10,9 +10,10 @@ from sympy.core.symbol import Str
 
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.building import element, trace
+from symbolic_bath.algebra.compounds import Anticommutator
 from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, new_mode, sorted_modes
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.operators import DENSITY, operator
+from symbolic_bath.algebra.operators import DENSITY, Lower, Raise, operator
 from symbolic_bath.algebra.states import (
     Bra,
     CoherentKet,
@@ -141,11 +142,9 @@ def _assigned(
         spins = [new_mode(SPIN, "sigma", [n + 1] * (levels > 1)) for n in range(levels)]
         reader.vague("levels", "the levels in the states belong to spins", "declare a spin")
     if count > len(others) and (others or not spins or levels):
-        if not others and all(label.kind == "number" for label in labels):
-            if not any(kind == BOSON for kind in reader.declarations.kinds.values()):
-                reader.vague(
-                    "states", "the states are those of bosons", "declare a boson or a spin"
-                )
+        is_open = not others and BOSON not in reader.declarations.kinds.values()
+        if is_open and all(label.kind == "number" for label in labels):
+            reader.vague("states", "the states are those of bosons", "declare a boson or a spin")
         others = list(quanta.spare_modes(count))
     if levels not in (0, len(spins)) or count not in (0, len(others)):
         raise BeyondError("cannot tell to which modes this state belongs", tree.at)
@@ -283,6 +282,27 @@ def mean(reader: Interpreter, tree: Tree) -> sp.Expr:
     return value if value.is_number else trace(operator(name, kind=DENSITY) * value)
 
 
+def norm(reader: Interpreter, tree: Tree) -> sp.Expr:
+    """‖x‖ of a state or of a number."""
+    value = reader.expr(tree.sub)
+    if value.is_commutative:
+        return sp.Abs(value)
+    square = joined([*sp.Mul.make_args(adjoint(value)), *sp.Mul.make_args(value)])
+    if not square.is_commutative:
+        raise BeyondError("write this norm as a matrix element", tree.at)
+    return sp.sqrt(square)
+
+
+def _with_its_space(reader: Interpreter, factor: sp.Expr, trace: Tree) -> sp.Expr:
+    """A factor of a tensor product under a trace, where a number must show its dimension."""
+    if not factor.is_commutative:
+        return factor
+    match reader.quanta.space:
+        case [mode] if mode.species == SPIN:
+            return factor * Anticommutator(Raise(mode), Lower(mode))
+    raise BeyondError("cannot tell the dimension of an identity under this trace", trace.at)
+
+
 def traced(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
     """Tr x over the whole space of the formula, or over the modes in the subscript."""
     modes = subsystem(reader, function.sub)
@@ -290,6 +310,10 @@ def traced(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
         if operand.has(Tensor):
             raise BeyondError("partial traces of tensor products are not read", function.at)
         return trace(operand, modes)
+    operand = operand.replace(
+        lambda part: isinstance(part, Tensor),
+        lambda part: Tensor(*(_with_its_space(reader, x, function) for x in part.args)),
+    )
     acts_on = support_of(operand)
     if acts_on is None or operand.has(Tensor, MatrixLiteral) or reader.quanta.is_summed_over:
         return Trace(operand, sp.Tuple())

@@ -1,5 +1,6 @@
 """Which names are operators, functions or numbers, where no declaration says so."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, reduce
 from operator import or_
@@ -10,11 +11,13 @@ from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.keywords import MODE_KINDS, OPERATOR_KINDS
 from symbolic_bath.reading.labels import is_component, main_names
 from symbolic_bath.reading.survey import Place, Survey, Use
-from symbolic_bath.reading.syntax import Tree, bare, entries, key, stem
+from symbolic_bath.reading.syntax import Tree, bare, entries, key, parts, spelled, stem
 
 NUMBER, FUNCTION, OCCUPATION, IDENTITY = "number", "function", "occupation", "identity"
 DISPLACEMENT = "displacement"
 OPERATORS = frozenset({*MODE_KINDS, *OPERATOR_KINDS, OCCUPATION, DISPLACEMENT})
+
+CONSTANTS = ("i", "e", "pi", "hbar")
 
 _PLACEHOLDERS = ("A", "B", "C", "O", "rho", "varrho")
 _NUMERIC = Place.COUNT | Place.COUNTABLE | Place.SCALAR | Place.CONJUGATED | Place.MODULUS
@@ -141,10 +144,11 @@ class Kinds:
         )
 
     def _as_operator(self, name: Tree, uses: list[Use]) -> Kind | None:
-        found = places(uses)
+        found = Place.NONE if key(name) in CONSTANTS else places(uses)
         marked = Place.DAGGERED in found or any(use.is_hatted for use in uses)
-        is_latin = len(name.text) == 1 and name.text not in "ie"
-        is_plain = marked or Place.OPERAND in found and is_latin and not found & Place.COUNT
+        is_plain = (
+            marked or Place.OPERAND in found and len(name.text) == 1 and Place.COUNT not in found
+        )
         has_ladder = any(self._mode_kind(use.name) != "spin" for use in self.mode_uses)
         has_space = has_ladder or self._survey.nodes["ket"] or self._survey.nodes["bra"]
         if stem(name) in ("n", "N") and is_plain and has_space:
@@ -160,6 +164,8 @@ class Kinds:
     def _is_usually_operator(self, name: Tree, found: Place) -> bool:
         if not self._beside_operators or found & _NUMERIC:
             return False
+        if _is_capital(name) and any(spelled(x.name.sup) == "-1" for x in self._survey.of(name)):
+            return True
         if name.text in ("rho", "varrho", "H"):
             return len(entries(name.sub)) < 2 and len(name.sub.text) < 2
         nothing_declared = OPERATORS.isdisjoint(self._declarations.kinds.values())
@@ -168,27 +174,35 @@ class Kinds:
         return _is_capital(name) and nothing_declared and is_abstract
 
     def _as_function(self, name: Tree, uses: list[Use]) -> Kind | None:
-        if not uses or not all(use.call for use in uses) or key(name) in ("i", "e", "pi", "hbar"):
+        if not uses or not all(use.call for use in uses) or key(name) in CONSTANTS:
             return None
-        calls = [use.call.children for use in uses]
-        lone = any(len(call) > 1 or bare(call[0]).kind in ("name", "number") for call in calls)
-        scalar = not any(self._has_mode(argument) for call in calls for argument in call)
-        if (
-            name.text in ("f", "F")
-            or lone
-            or scalar
-            and (name.text == "Gamma" or name.sub and name.text in "HLPJ")
-        ):
-            return _guessed(key(name), FUNCTION, NUMBER, vague=False)
-        return None
+        calls = [use.call for use in uses]
+        is_scalar = not any(self._ladders(call) for call in calls)
+        is_special = (
+            name.text in ("Gamma", "O", "o") or bool(name.sub) and name.text in list("HLPJ")
+        )
+        is_diagonal = all(map(self._is_diagonal, calls))
+        if name.text in ("f", "F") or any(map(are_arguments, calls)) or is_special and is_scalar:
+            return _guessed(key(name), FUNCTION, NUMBER)
+        if name.text in ("g", "h", "G") and is_diagonal and not is_scalar:
+            return _guessed(key(name), FUNCTION, NUMBER)
+        return _guessed(key(name), NUMBER, FUNCTION) if is_diagonal else None
 
-    def _has_mode(self, tree: Tree) -> bool:
-        return any(self._mode_kind(name) in MODE_KINDS for name in main_names(tree))
+    def _ladders(self, tree: Tree) -> list[Tree]:
+        return [name for name in main_names(tree) if self._mode_kind(name) in MODE_KINDS]
+
+    def _is_diagonal(self, tree: Tree) -> bool:
+        """Whether brackets could hold the argument of a function: a number, or a†a + 1."""
+        for term in parts("add", bare(tree)):
+            daggered = [
+                x for part in term.walk() if part.kind == "dagger" for x in self._ladders(part)
+            ]
+            if Counter(map(key, daggered * 2)) != Counter(map(key, self._ladders(term))):
+                return False
+        return True
 
     def _as_number(self, name: Tree, uses: list[Use]) -> Kind:
         found = places(uses)
-        if uses and all(use.call for use in uses) and key(name) not in ("i", "e", "pi", "hbar"):
-            return _guessed(key(name), NUMBER, FUNCTION)
         if stem(name) in ("n", "N") and self.mode_uses and Place.COUNT not in found:
             return _guessed(key(name), NUMBER, OCCUPATION)
         if stem(name) in ("a", "b") and self._beside_operators:
@@ -216,6 +230,17 @@ class Kinds:
             if not self._given(name) and not places(self._survey.of(name)) & _NUMERIC
             if spelling != "I" and not all(use.call for use in self._survey.of(name))
         ]
+
+
+def are_arguments(call: Tree) -> bool:
+    """Whether round brackets hold what nobody would write as a factor: (t), (0), (x, y)."""
+    inside = bare(call)
+    return (
+        len(call.children) > 1
+        or inside.kind == "number"
+        or inside.kind == "name"
+        and not inside.sup
+    )
 
 
 def _is_capital(name: Tree) -> bool:

@@ -2,7 +2,16 @@
 
 from dataclasses import replace
 
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, factors, name, with_core
+from symbolic_bath.reading.syntax import (
+    EMPTY,
+    Tree,
+    combined,
+    core,
+    entries,
+    factors,
+    name,
+    with_core,
+)
 
 
 def accented(accent: str, tree: Tree) -> Tree:
@@ -44,6 +53,23 @@ def raised(tree: Tree, sup: Tree) -> Tree:
     if inner.kind == "name" and not inner.sup and (inner is tree or is_label):
         return with_core(tree, inner.with_children(inner.sub, sup))
     return Tree("power", "", (tree, sup), tree.at)
+
+
+def with_usual_scripts(tree: Tree) -> Tree:
+    """δ and ε with all their indices below, and the X, Y or Z of σ in lower case."""
+    inner = core(tree)
+    if inner.kind != "name":
+        return tree
+    if inner.text == "sigma":
+        scripts = (
+            replace(x, text=x.text.lower()) if x.text in list("XYZ") else x for x in inner.children
+        )
+        return with_core(tree, inner.with_children(*scripts))
+    count = {"delta": 2, "epsilon": 3, "varepsilon": 3}.get(inner.text)
+    indices = [entry for script in reversed(inner.children) if script for entry in entries(script)]
+    if inner.sup and len(indices) == count and all(entry.kind == "name" for entry in indices):
+        return with_core(tree, inner.with_children(combined("list", indices), EMPTY))
+    return tree
 
 
 def is_differential(tree: Tree) -> bool:

@@ -1,11 +1,12 @@
 """The commands of the physics and braket packages, and other shorthands, in plain notation."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
+from symbolic_bath.reading import vocabulary as known
 from symbolic_bath.reading.faults import ReadError
 from symbolic_bath.reading.stream import Stream, filled
-from symbolic_bath.reading.tokens import Token
+from symbolic_bath.reading.tokens import Token, joined
 
 # Braces that stay a group, where TeX's own are invisible.
 GROUP = r"\group@"
@@ -49,13 +50,34 @@ _PAIRS = {"(": ")", "[": "]", "|": "|"}
 Shorthand = Callable[[Stream, Token, Collection[str]], list[Token]]
 
 
+def braced(at: Token, tokens: Iterable[Token]) -> list[Token]:
+    return [at.as_("{"), *tokens, at.as_("}")]
+
+
+def whole_argument(stream: Stream, command: Token) -> list[Token]:
+    r"""An argument; without braces it may be a command with its own, as in `x_\text{max}`."""
+    if stream.peek() == "{":
+        at, contents = command, stream.argument(command)
+        is_split = any(token.text in (r"\over", r"\choose") for token in contents)
+        return braced(at, contents) if is_split else contents
+    taken = stream.argument(command)
+    name = known.SYNONYMS.get(taken[0].text, taken[0].text)
+    if name in ("^", "_", "&", known.ROW):
+        raise ReadError(f"{command.text} lacks an argument", command)
+    single = name in known.ACCENTS | known.FONTS | known.TEXTS or name in known.WRAPPERS
+    count = 2 if name in known.TWO_ARGUMENTS else int(single or name in (r"\sqrt", r"\substack"))
+    for _ in range(count):
+        taken += braced(command, whole_argument(stream, taken[0]))
+    return taken
+
+
 def _template(body: str, stream: Stream, at: Token, packages: Collection[str]) -> list[Token]:
     count = sum(f"#{number}" in body for number in (1, 2, 3))
     if count:
         stream.accept("*")
         if stream.peek() == "[":
             stream.optional()
-    return filled(body, at, *(stream.argument(at) for _ in range(count)))
+    return filled(body, at, *(whole_argument(stream, at) for _ in range(count)))
 
 
 def _one_or_two(stream: Stream, at: Token) -> tuple[list[Token], list[Token] | None]:
@@ -117,6 +139,8 @@ def _derivative(d: str, stream: Stream, at: Token, packages: Collection[str]) ->
     stream.accept("*")
     order = stream.optional() or [at.as_("1")]
     first, second = _one_or_two(stream, at)
+    if second is not None and not joined(first):
+        first, second = second, None
     if second is None:
         operator = filled(rf"\frac{{{d}^{{#1}}}}{{{d} #2^{{#1}}}}", at, order, first)
         operand = _fenced(stream, at, "#1") if stream.peek() == "(" else None

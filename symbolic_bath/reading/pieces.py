@@ -82,6 +82,16 @@ def _cut(items: Sequence[Item]) -> Iterator[Piece]:
             prose = []
         if item.text == THIN and (piece is None or breaks or words):
             continue
+        if (
+            item.text == ROW
+            and piece
+            and words
+            and words[-1] not in _PROSE | IMPLICATIONS
+            and not any(x.text == ROW for x in breaks)
+        ):
+            yield _trimmed(piece)
+            yield Piece(breaks[-1], breaks, [], tuple(words))
+            piece, breaks, words = None, [], []
         if item.text in _BREAKS and not is_point or prose:
             if prose and piece and not breaks and _describes(piece, prose):
                 piece.words += tuple(prose)
@@ -131,12 +141,26 @@ def _with_continuations_joined(cut: list[Piece]) -> list[Piece]:
     """Join pieces across a break that has an operator or a relation on either side."""
     joined: list[Piece] = []
     for index, piece in enumerate(cut):
-        last = joined[-1] if joined else None
-        if last and piece.items and not piece.words and _continues(last, cut, index):
+        last = _continued(joined, piece)
+        if last and last.items and piece.items and not piece.words and _continues(last, cut, index):
             last.absorb(piece)
         else:
             joined.append(piece)
     return joined
+
+
+def _continued(joined: list[Piece], piece: Piece) -> Piece | None:
+    """What a piece would continue: a row that opens with = passes over the remarks above it."""
+    place = len(joined) - 1
+    if piece.opens_row and piece.items and piece.items[0].text in RELATIONS:
+        while place > 0 and not joined[place].opens_row and _is_remark_in_row(joined[place]):
+            place -= 1
+    return joined[place] if joined else None
+
+
+def _is_remark_in_row(piece: Piece) -> bool:
+    signs = {item.text for item in piece.items} & RELATIONS
+    return bool(piece.words) or _is_aside(piece) or bool(signs) and "=" not in signs
 
 
 def _continues(last: Piece, cut: list[Piece], index: int) -> bool:
@@ -175,7 +199,14 @@ def _with_fragments_joined(cut: list[Piece]) -> list[Piece]:
     for index, piece in enumerate(cut):
         last = joined[-1] if joined else None
         comma = piece.follows(",", ";")
-        if last is None or not piece.items or piece.words or piece.follows(".") or _is_aside(piece):
+        if (
+            last is None
+            or not last.items
+            or not piece.items
+            or piece.words
+            or piece.follows(".")
+            or _is_aside(piece)
+        ):
             joined.append(piece)
         elif not last.has_relation and not _is_aside(last) and not _is_complete(last, piece):
             last.absorb(piece, comma)

@@ -12,13 +12,16 @@ from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.reading import binders, functions, kets
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.survey import is_dissipator
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, keys_in
 from symbolic_bath.reading.vocabulary import THIN
 
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
 
 _TIMES = (THIN, r"\cdot", r"\times", "*")
+_OF_LISTS = ("min", "max", "diag")
+_ANGLES = ("theta", "vartheta", "phi", "varphi", "r")
+_RATES = ("omega", "Omega", "nu", "Delta", "pi", "gamma", "kappa")
 _BRACKETS = ("()", "[]", r"\{\}")
 
 
@@ -73,24 +76,46 @@ class _Run:
             return reader.wrapped(self._take(), value)
         if inner.kind == "name" and call and (value := reader.applied(inner, call)) is not None:
             return reader.wrapped(self._take(), reader.wrapped(item, value))
-        if "mathcal" in inner.marks and core(following).kind == "group":
-            if not reader.declarations.kind(inner) and reader.kinds.has_operator(following):
-                raise BeyondError("the only superoperator that is read is D[L]", item.at)
+        is_script = (
+            "mathcal" in inner.marks
+            and inner.text in "DLUSK"
+            or "mathcal" in inner.marks
+            and core(following).kind == "group"
+        )
+        if is_script and reader.kinds.has_operator(following) and not reader.is_given(inner):
+            raise BeyondError("this may be a superoperator: define it after 'where'", item.at)
         return reader.expr(item)
 
     def _function(self, function: Tree) -> sp.Expr:
         self._operand(function)
         group = core(self._peek())
         if group.kind == "group" and group.text in _BRACKETS:
-            is_bracket = group.text != "()" and function.text not in ("min", "max", "diag")
-            arguments = (group,) if is_bracket else group.children
             following = self._take()
+            arguments = (group,) if group.text != "()" else group.children
+            if function.text in _OF_LISTS:
+                while len(group.children) == 1 and group.sub.kind == "group":
+                    group = group.sub
+                arguments = group.children
+            elif following is group and self._goes_on(function, group):
+                arguments = (combined("product", [group, self._take()]),)
             value = functions.named_function(self._reader, function, arguments)
             return self._reader.wrapped(following, value)
         self._position += self._peek() is not self._peek(spaces=True)
         start, self._position = self._position, self._argument_end(function)
         argument = combined("product", list(self._items[start : self._position]))
         return functions.named_function(self._reader, function, [argument])
+
+    def _goes_on(self, function: Tree, group: Tree) -> bool:
+        """Whether a letter after the brackets is still in the argument, as in cos(ω − ν)t."""
+        letter = self._peek(spaces=True)
+        is_open = group.text != "()" or group.sub.kind == "add"
+        if not (is_open and function.text in functions.WAVES and letter.kind == "name"):
+            return False
+        if letter.sup or key(letter) == "i" or self._reader.kinds.of(letter).kind != "number":
+            return False
+        is_time = letter.text in ("t", "tau") and not {"t", "tau"} & keys_in(group)
+        usual = "term" if is_time else "factor"
+        return self._reader.convention("argument", usual, rivals=("term", "factor")) == "term"
 
     def _argument_end(self, function: Tree) -> int:
         """Where an argument without brackets ends."""
@@ -139,6 +164,7 @@ class _Run:
                     or item.kind == "star"
                     or kinds.of(inner).kind != "number"
                 )
+                is_apart = is_apart or items[end - 1].text in _ANGLES
                 fits = wide or not is_apart or is_first and inner.text != "e"
             else:
                 is_call = (
@@ -146,7 +172,8 @@ class _Run:
                     and core(items[end - 1]).kind == "name"
                     and kinds.of(core(items[end - 1])).kind != "number"
                 )
-                fits = wide or is_call or is_first and item.kind != "mark"
+                is_phase = is_round(item) and items[end - 1].text in _RATES
+                fits = wide or is_call or is_phase or is_first and item.kind != "mark"
             if not fits:
                 break
             end += 1

@@ -160,9 +160,9 @@ class Quanta:
         if name.sup and not is_round(name.sup):
             script.append(name.sup)
         head, index = reader.symbols.script(name, script)
-        if len(script) > 1 or len(spelled(name.sub)) == 2 and name.sub.kind == "number":
-            if key(name) not in self._declarations.kinds:
-                reader.vague(key(name), described(key(name), kind), f"declare {key(name)} itself")
+        is_element = len(script) > 1 or len(name.sub.text) == 2 and name.sub.kind == "number"
+        if is_element and key(name) not in self._declarations.kinds:
+            reader.vague(key(name), described(key(name), kind), f"declare {key(name)} itself")
         if kind == "operator" and key(name) in ("rho", "varrho"):
             rivals = (Declarations({key(name): "density"}),)
             advice = f"declare {key(name)} as density, or give it another letter"

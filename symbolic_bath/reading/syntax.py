@@ -174,6 +174,11 @@ def key(tree: Tree) -> str:
     return f"{stem(tree)}_{spelled(tree.sub)}" if tree.sub else stem(tree)
 
 
+def keys_in(*trees: Tree) -> set[str]:
+    """The keys of all names in the trees, also in scripts."""
+    return {key(part) for tree in trees for part in tree.walk() if part.kind == "name"}
+
+
 def spelled(tree: Tree) -> str:
     """A script or a label as plain text."""
     if tree.kind == "name":

@@ -139,7 +139,7 @@ SYNONYMS = {
     **_same(r"\frac", r"\tfrac \dfrac \cfrac \nicefrac \sfrac \flatfrac"),
     **_same(r"\binom", r"\tbinom \dbinom"),
     **_same(r"\hat", r"\widehat"),
-    **_same(r"\bar", r"\overline \widebar"),
+    **_same(r"\bar", r"\overline \widebar \overbar"),
     **_same(r"\tilde", r"\widetilde"),
     **_same(r"\vec", r"\overrightarrow \va \vectorarrow"),
     **_same(r"\mathbf", r"\bm \boldsymbol \pmb \vb \vectorbold \symbf"),
