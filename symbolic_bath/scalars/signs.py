@@ -210,6 +210,11 @@ class SignReasoner:
             if all(self.is_real(part, depth) for part in parts):
                 return NONZERO if any(0 not in self.signs(p, depth) for p in parts) else ANY
         if depth and not self.is_real(expr, depth) and len(expr.args) == 2:
+            angle = _angle(-expr.args[0] / expr.args[1])
+            if angle is not None and self.is_real(angle, depth):
+                margins = [self.signs(2 * sp.pi + side * angle, depth) for side in (1, -1)]
+                if margins == [POSITIVE] * 2 and 0 not in self.signs(angle, depth):
+                    return NONZERO
             moduli = sp.Abs(expr.args[0]) - sp.Abs(expr.args[1])
             return ANY if 0 in self.signs(moduli, depth - 1) else NONZERO
         return ANY
@@ -336,6 +341,14 @@ class SignReasoner:
         if term not in self._numbers:
             self._numbers.setdefault(term, 2 * next(self._counter) + (not is_integer(term)))
         return self._numbers[term]
+
+
+def _angle(phase: sp.Expr) -> sp.Expr | None:
+    """The φ with `phase` = exp(iφ), if it is a product of exponentials."""
+    factors = sp.Mul.make_args(phase)
+    if not all(isinstance(factor, sp.exp) for factor in factors):
+        return None
+    return sp.expand_mul(-sp.I * sp.Add(*(factor.args[0] for factor in factors)))
 
 
 def _is_linear(term: sp.Expr) -> bool:

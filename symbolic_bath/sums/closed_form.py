@@ -1,7 +1,7 @@
 """Closed forms of sums and products, with their conditions and their small cases."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -9,18 +9,12 @@ from sympy.logic.boolalg import Boolean
 from symbolic_bath.errors import InputError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.evidence import Proof
-from symbolic_bath.sums.binding import BINDERS, integer_stand_ins, peeled, with_own_indices
-from symbolic_bath.sums.display import readable
-from symbolic_bath.sums.pieces import Case, joined
-from symbolic_bath.sums.poles import at_pole, poles
+from symbolic_bath.sums.binding import BINDERS, peeled
 from symbolic_bath.sums.record import Record
-from symbolic_bath.sums.regions import Region, Singular, Unsolved, by_cases
-from symbolic_bath.sums.reindexing import exchanged_if_safe
-from symbolic_bath.sums.summation import Summation
+from symbolic_bath.sums.regions import Unsolved
+from symbolic_bath.sums.solving import guarded, solve
 
 Facts = Iterable[Boolean] | Boolean | Assumptions
-
-_MAX_NESTED_POLES = 3
 
 
 @dataclass(frozen=True)
@@ -46,8 +40,8 @@ def closed_form(expr: sp.Expr, assume: Facts = ()) -> sp.Expr:
     """Replace each `Sum` and `Product` in `expr` by a proved closed form, where there is one.
 
     The result equals `expr` wherever that is defined and the facts in `assume` hold. Small
-    cases and conditions for convergence become a `Piecewise`. A sum is empty if its upper
-    limit is below the lower one.
+    cases and conditions for convergence become a `Piecewise`, which has no value where a series
+    diverges. A sum is empty if its upper limit is below the lower one.
 
     >>> k, n = sp.symbols("k n", integer=True, nonnegative=True)
     >>> x = sp.Symbol("x")
@@ -96,11 +90,14 @@ def _assumptions(assume: Facts) -> Assumptions:
     return assume
 
 
+@dataclass
 class _Closer:
     """With `guard`, conditions for convergence go into the result instead of the proof."""
 
-    def __init__(self, assumptions: Assumptions, guard: bool) -> None:
-        self.assumptions, self.guard, self.record = assumptions, guard, Record()
+    assumptions: Assumptions
+    guard: bool
+    outermost: bool = True
+    record: Record = field(default_factory=Record)
 
     def replaced(self, expr: sp.Expr) -> sp.Expr:
         if not expr.has(*BINDERS):
@@ -112,7 +109,7 @@ class _Closer:
         if not isinstance(expr, BINDERS):
             return expr.func(*map(self.replaced, expr.args))
         try:
-            form, record = _closed(expr, self.assumptions)
+            form, condition, record = solve(expr, self.assumptions)
         except Unsolved:
             _, k, lower, upper = peeled(expr)
             ends = [(k, lower), (upper, k)] if k.is_integer else []
@@ -120,7 +117,7 @@ class _Closer:
                 expr, [k], [sp.Ge(*x) for x in ends if not sp.Tuple(*x).has(sp.oo, -sp.oo)]
             )
         if self.guard or not record.continuous:
-            form = sp.Piecewise((form, sp.And(*record.proof.conditions)), (expr, True))
+            form = guarded(form, condition, None if record.sharp and self.outermost else expr)
             record.proof = Proof(record.proof.methods, (), record.proof.axioms)
         self.record.include(record)
         return form
@@ -131,78 +128,8 @@ class _Closer:
         if not body.has(*BINDERS):
             return node
         known = [fact for fact in self.assumptions.facts if not fact.has(*bound)]
-        inner = _Closer(Assumptions([*known, *facts]), guard=True)
+        inner = _Closer(Assumptions([*known, *facts]), guard=True, outermost=False)
         closed = inner.replaced(body)
         self.record.include(inner.record)
         limits = node.limits[-1:] if isinstance(node, BINDERS) else node.limits
         return node if closed == body else node.func(closed, *limits)
-
-
-def _closed(node: sp.Sum | sp.Product, assumptions: Assumptions) -> tuple[sp.Expr, Record]:
-    if not node.function.is_commutative:
-        raise Unsolved("the terms do not commute")
-    integers = integer_stand_ins(node)
-    assumptions = Assumptions(fact.xreplace(integers) for fact in assumptions.facts)
-    node = with_own_indices(node.xreplace(integers), assumptions)
-    for order, proof in _orders(node, assumptions):
-        record = Record(proof)
-        try:
-            form = _with_poles(order, assumptions, record, _MAX_NESTED_POLES)
-        except Unsolved:
-            continue
-        back = {integer: symbol for symbol, integer in integers.items()}
-        conditions = tuple(x.xreplace(back) for x in record.proof.conditions)
-        record.proof = Proof(record.proof.methods, conditions, record.proof.axioms)
-        return form.xreplace(back), record
-    raise Unsolved("no closed form was found")
-
-
-def _orders(node: sp.Expr, assumptions: Assumptions) -> Iterator[tuple[sp.Expr, Proof]]:
-    yield node, Proof()
-    yield exchanged_if_safe(node, Region(assumptions)), Proof.by("exchanging the sums")
-
-
-def _with_poles(node: sp.Expr, assumptions: Assumptions, record: Record, depth: int) -> sp.Expr:
-    """The closed form, with a piece of its own wherever the general one divides by zero."""
-    cases, complete = _cases(node, assumptions, record)
-    form = joined(cases, assumptions, None if complete else node)
-    found = {region.restore(pole) for region, value in cases for pole in poles(value, region)}
-    rows = []
-    for pole in sorted(found, key=sp.default_sort_key):
-        equation, special = at_pole(node, pole)
-        facts = assumptions.plus(equation, *record.proof.conditions)
-        if facts.is_contradictory() or special.has(sp.nan, sp.zoo):
-            continue
-        try:
-            if special == node or depth == 0:
-                raise Unsolved(f"cannot put in {equation}")
-            rows.append(
-                (_with_poles(special, assumptions.plus(equation), record, depth - 1), equation)
-            )
-        except Singular:
-            continue
-        except Unsolved:
-            rows.append((node, equation))
-    return sp.Piecewise(*rows, (form, True))
-
-
-def _cases(node: sp.Expr, assumptions: Assumptions, record: Record) -> tuple[list[Case], bool]:
-    """The regions in which `node` has a closed form, and whether they are all that there are."""
-
-    def work(region: Region) -> sp.Expr | Unsolved:
-        try:
-            with record.attempt():
-                value = readable(Summation(record).resolve(region.specialise(node), region), region)
-                poles(value, region, ask=True)
-                return value
-        except Unsolved as failure:
-            return failure
-
-    with record.attempt():
-        outcomes = list(by_cases(work, Region(assumptions)))
-        cases = [(region, value) for region, value in outcomes if isinstance(value, sp.Expr)]
-        failures = [value for _, value in outcomes if isinstance(value, Unsolved)]
-        if failures and not any(region.codimension == 0 and x not in (0, 1) for region, x in cases):
-            undefined = not cases and all(isinstance(failure, Singular) for failure in failures)
-            raise (Singular if undefined else Unsolved)(str(failures[0]))
-    return cases, not failures

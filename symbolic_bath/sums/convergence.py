@@ -72,7 +72,7 @@ def convergence_condition(form: Pochhammer, region: Region) -> Boolean:
         raise Divergent("the series diverges")
     z, growth = form.argument.as_expr(), _real_part(form.exponent, region)
     size = _modulus(form.argument, region)
-    summable, vanishing = _settled(growth < -1, region), _settled(growth < 0, region)
+    summable, vanishing = _settled(growth + 1 < 0, region), _settled(growth < 0, region)
     if is_zero(z - 1):
         condition = summable
     elif is_zero(size - 1):
@@ -151,4 +151,4 @@ def _real_part(value: sp.Expr, region: Region) -> sp.Expr:
 def _settled(relation: Boolean, region: Region) -> Boolean:
     if region.assumptions.implies(relation):
         return sp.true
-    return sp.false if region.assumptions.implies(~relation) else relation
+    return sp.false if region.assumptions.implies(~relation) else relation.canonical

@@ -26,7 +26,7 @@ def readable(expr: sp.Expr, region: Region) -> sp.Expr:
         parts = collected(terms_of(expr, region, patient=True), region)
     except Unsolved:
         return expr
-    written = [_written(_whole_factorials(part, region), region) for part in parts]
+    written = [_shortest(_whole_factorials(part, region), region) for part in parts]
     return _with_common_denominator(written)
 
 
@@ -62,6 +62,25 @@ def _fractional(part: Term) -> int:
     return sum(abs(power) for argument, power in part.gammas if not is_integer(argument))
 
 
+def _shortest(part: Term, region: Region) -> sp.Expr:
+    """`part` written out, with Γ(x)/(x − 1) as Γ(x − 1) wherever that is shorter."""
+    options = [_written(part, region)]
+    for argument, power in part.gammas:
+        sign = 1 if power > 0 else -1
+        plain = Term(part.number, part.powers) * term([(argument - 1, sign)])
+        safe = sign < 0 or not is_integer(argument) or region.nonnegative(argument - 2)
+        if power.is_Integer and safe and _size(plain) < _size(part):
+            gammas = Counter(dict(part.gammas))
+            gammas.update({argument: -sign, argument - 1: sign})
+            lowered = tuple((x, sp.S(count)) for x, count in gammas.items() if count != 0)
+            options.append(_shortest(Term(plain.number, plain.powers, lowered), region))
+    return min(options, key=sp.count_ops)
+
+
+def _size(part: Term) -> int:
+    return sum(abs(power) for _, power in part.powers if power.is_Integer)
+
+
 def _written(part: Term, region: Region) -> sp.Expr:
     above = Counter({x: int(p) for x, p in part.gammas if p.is_Integer and p > 0})
     below = Counter({x: int(-p) for x, p in part.gammas if p.is_Integer and p < 0})
@@ -89,10 +108,13 @@ def _next_rising(above: Counter, below: Counter, region: Region) -> tuple[sp.Exp
             above[a] -= 1
             below[b] -= 1
             value, factorials = sp.rf(start, length), below if sign > 0 else above
+            rest = sp.rf(start, padding) ** -sign
             if factorials[length + 1] > 0 and region.nonnegative(length):
                 factorials[length + 1] -= 1
                 value = sp.binomial(start + length - 1, length)
-            return value**sign, sp.rf(start, padding) ** -sign
+                if start.could_extract_minus_sign():
+                    value, rest = sp.binomial(-start, length), rest * (-1) ** length
+            return value**sign, rest
     return None
 
 
@@ -112,9 +134,13 @@ def _next_binomial(
         if region.nonnegative(a - 1) and region.nonnegative(a + gap - 1):
             above[a] -= 1
             below.subtract([b, c])
-            bottom = min(b - 1, c - 1, key=lambda x: (sp.count_ops(x), sp.default_sort_key(x)))
+            bottom = min(b - 1, c - 1, key=_plainness)
             return sp.binomial(expanded(b + c - 2), bottom), 1 / sp.rf(a, gap)
     return None
+
+
+def _plainness(x: sp.Expr) -> tuple:
+    return len(x.free_symbols), sp.count_ops(x), sp.default_sort_key(x)
 
 
 def _inverse_binomial(
@@ -128,13 +154,14 @@ def _signed(part: Term) -> sp.Expr:
     """The powers of `part`, with signs moved into sums so that x − 1 becomes 1 − x."""
     powers = dict(part.powers)
     sign = powers.pop(sp.S.NegativeOne, sp.S.Zero) + (1 if part.number < 0 else 0)
-    for base, power in sorted(powers.items(), key=lambda pair: pair[1].is_Integer):
-        if not (base.is_Add and is_integer(power)):
+    for base in sorted(powers, key=lambda base: powers[base].is_Integer):
+        power = powers.get(base)
+        if not (base.is_Add and power is not None and is_integer(power)):
             continue
         now, then = (term([(-1, exponent)]) for exponent in (sign, sign + power))
         natural = base.as_coeff_Add()[0].p < 0 and not is_integer(base) and len(base.args) == 2
-        if (_sign_cost(then), not natural) < (_sign_cost(now), natural) and -base not in powers:
-            powers[-base] = powers.pop(base)
+        if -base in powers or (_sign_cost(then), not natural) < (_sign_cost(now), natural):
+            powers[-base] = powers.get(-base, 0) + powers.pop(base)
             sign += power
     factors = (base**power for base, power in powers.items())
     return sp.Mul(abs(part.number), term([(-1, sign)]).as_expr(), *factors)

@@ -114,6 +114,10 @@ class _Reader:
             return self._power(*expr.args)
         elif isinstance(expr, _OSCILLATING) and symbols and not self.patient:
             return self.read(expr.rewrite(sp.exp, deep=False))
+        elif isinstance(expr, sp.Abs | sp.conjugate) and symbols:
+            inner = _taken_inside(expr, self.region)
+            if inner not in (None, expr):
+                return self.read(inner)
         return [self._checked(self._function(expr))]
 
     def _power(self, base: sp.Expr, power: sp.Expr) -> list[Term]:
@@ -219,6 +223,16 @@ class _Reader:
     def _checked(self, part: Term) -> Term:
         part.require_regular(self.region)
         return part
+
+
+def _taken_inside(node: sp.Abs | sp.conjugate, region: Region) -> sp.Expr | None:
+    """The modulus or conjugate of a product or whole power, factor by factor."""
+    z = node.args[0]
+    if z.is_Mul:
+        return sp.Mul(*map(node.func, z.args))
+    if z.is_Pow and is_integer(z.exp):
+        return node.func(z.base) ** z.exp
+    return z if region.nonnegative(z) else None
 
 
 def _is_factorial(expr: sp.Expr) -> bool:

@@ -102,6 +102,9 @@ def _reduced(
         value = _gauss_function(upper, lower[0], z, region, record)
         if value is not None:
             return value
+    if len(upper) == 1 and not lower and z == 1:
+        record.note("the binomial series")
+        return sp.S.Zero
     if len(upper) == len(lower) == 1 and is_natural(upper[0] - lower[0], region):
         record.note("Kummer's transformation")
         return sp.exp(z) * sp.hyper([lower[0] - upper[0]], lower, -z)

@@ -12,6 +12,7 @@ from symbolic_bath.scalars.zero import prove_zero
 from symbolic_bath.sums import alignment
 from symbolic_bath.sums.arbitrary import arbitrary_heads, coefficients
 from symbolic_bath.sums.binding import BINDERS, integer_stand_ins, with_own_indices
+from symbolic_bath.sums.conditions import region_condition
 from symbolic_bath.sums.functions import (
     SERIES_FUNCTIONS,
     as_sums,
@@ -21,7 +22,7 @@ from symbolic_bath.sums.functions import (
 from symbolic_bath.sums.induction import inductions
 from symbolic_bath.sums.methods import Effort, first_success
 from symbolic_bath.sums.nests import Nest, nests_of
-from symbolic_bath.sums.pieces import cancels, region_condition
+from symbolic_bath.sums.pieces import cancels
 from symbolic_bath.sums.poles import at_pole, fixed_poles, in_general_position, poles
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Divergent, Region, Singular, Unsolved, by_cases

@@ -14,6 +14,7 @@ from symbolic_bath.sums.convergence import (
     may_terminate,
     pochhammer,
 )
+from symbolic_bath.sums.named import by_harmonic_numbers, by_roots_of_unity
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.recurrences import Summer, by_recurrence
 from symbolic_bath.sums.regions import Region, Undecided, Unsolved, slope, threshold
@@ -51,7 +52,14 @@ def finite_sum(
     scale, shape = part.separate(k)
     shape.ratio(k)
     record = summer.record
-    methods = [lambda: _by_telescoping(shape, k, last, region, record)]
+    support = region.between(k, sp.S.Zero, last).assuming(x - 1 for x in _edges(part, k))
+    if support.assumptions.is_contradictory():
+        return sp.S.Zero
+    methods = [
+        lambda: _by_telescoping(shape, k, last, region, record),
+        lambda: by_roots_of_unity(shape, k, last, region, record),
+        lambda: by_harmonic_numbers(shape, k, last, region, record),
+    ]
     if effort >= Effort.ELEMENTARY:
         methods += [
             lambda: _trim(shape, k, last, region, always=False),

@@ -1,12 +1,13 @@
 """Joining the values found in separate regions into as few pieces as are true."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.zero import is_zero
+from symbolic_bath.sums.conditions import union
 from symbolic_bath.sums.display import readable
 from symbolic_bath.sums.factors import collected, terms_of
 from symbolic_bath.sums.hypergeometric import as_series
@@ -36,16 +37,26 @@ def cancels(expr: sp.Expr, region: Region) -> bool:
     return expr == 0 or is_zero(readable(expr, region), region.assumptions)
 
 
-def joined(cases: list[Case], assumptions: Assumptions, otherwise: sp.Expr | None) -> sp.Expr:
-    """One expression with the value of each case in its region, and `otherwise` elsewhere."""
+def joined(
+    cases: list[Case],
+    unsolved: list[Case],
+    assumptions: Assumptions,
+    excepted: Collection[sp.Expr],
+) -> sp.Expr:
+    """One expression with the value of each case in its region. The `unsolved` have one value.
+
+    It need not be defined where one of the `excepted` quantities vanishes.
+    """
     pieces: list[_Piece] = []
     for case in sorted(cases, key=lambda case: case[0].codimension):
-        _place(case, pieces)
+        _place(case, pieces, excepted)
     pieces.sort(key=lambda piece: (-_codimension(piece), piece.formula == 0))
-    rows = [(piece.formula, _condition(piece, assumptions)) for piece in pieces]
-    if otherwise is not None:
-        return sp.Piecewise(*rows, (otherwise, True))
-    *special, (general, _) = rows
+    if unsolved:
+        pieces.append(_Piece(unsolved[0][1], unsolved))
+    special, general = [], pieces[-1].formula
+    for i, piece in enumerate(pieces[:-1]):
+        later = [region for other in pieces[i + 1 :] for region, _ in other.cases]
+        special.append((piece.formula, union([x for x, _ in piece.cases], later, assumptions)))
     if general == 0 and len(special) == 1 and isinstance(special[0][1], sp.Eq):
         value, equation = special[0]
         if not equation.has(sp.Mod) and is_defined(value, Region(assumptions)):
@@ -57,32 +68,32 @@ def _codimension(piece: _Piece) -> int:
     return min(region.codimension for region, _ in piece.cases)
 
 
-def _place(case: Case, pieces: list[_Piece]) -> None:
+def _place(case: Case, pieces: list[_Piece], excepted: Collection[sp.Expr]) -> None:
     """Add `case` to a piece whose formula covers it; else let its own formula take over."""
     for piece in pieces:
-        if _covers(piece.formula, case):
+        if _covers(piece.formula, case, excepted):
             piece.cases.append(case)
             return
     region, value = case
     new = _Piece(region.restore(value), [case])
     for piece in [piece for piece in pieces if _codimension(piece) == region.codimension]:
-        if all(_covers(new.formula, other) for other in piece.cases):
+        if all(_covers(new.formula, other, excepted) for other in piece.cases):
             pieces.remove(piece)
             new.cases += piece.cases
     pieces.append(new)
 
 
-def _covers(formula: sp.Expr, case: Case) -> bool:
+def _covers(formula: sp.Expr, case: Case, excepted: Collection[sp.Expr]) -> bool:
     region, value = case
     candidate = region.specialise(formula)
     if candidate.has(sp.nan, sp.zoo) or not is_defined(formula, region):
         return False
-    if candidate == value:
-        return True
     nodes = sp.Tuple(*map(region.specialise, formula.atoms(sp.Pow, sp.log)))
-    if not set(poles(nodes, region)) <= set(poles(value, region)):
+    if not set(poles(nodes, region)) <= {*poles(value, region), *excepted}:
         return False
-    return cancels(_polynomials_written_out(candidate - value, region), region)
+    return candidate == value or cancels(
+        _polynomials_written_out(candidate - value, region), region
+    )
 
 
 def is_defined(formula: sp.Expr, region: Region) -> bool:
@@ -107,27 +118,3 @@ def _polynomials_written_out(expr: sp.Expr, region: Region) -> sp.Expr:
             except (Undecided, Unsolved):
                 continue
     return expr
-
-
-def _condition(piece: _Piece, assumptions: Assumptions) -> Boolean:
-    return sp.Or(*(region_condition(region, assumptions) for region, _ in piece.cases))
-
-
-def region_condition(region: Region, assumptions: Assumptions) -> Boolean:
-    """What singles out `region` among the `assumptions`, with nothing redundant."""
-    facts = list(region.path)
-    for fact in [] if region.quotients else region.path:
-        others = [other for other in facts if other != fact]
-        if assumptions.plus(*others).implies(fact):
-            facts = others
-    return sp.And(*(_balanced(fact, region) for fact in facts))
-
-
-def _balanced(fact: Boolean, region: Region) -> Boolean:
-    """`fact` with no negative terms on either side."""
-    if not fact.is_Relational or fact.has(sp.Mod):
-        return region.restore(fact)
-    difference = expanded(region.restore(fact.lhs - fact.rhs)).as_numer_denom()[0]
-    right = -sp.Add(*(x for x in sp.Add.make_args(difference) if x.could_extract_minus_sign()))
-    relation = fact.func(difference + right, right)
-    return relation.canonical if relation.is_Relational else relation

@@ -31,7 +31,10 @@ def at_pole(expr: sp.Expr, pole: sp.Expr) -> tuple[sp.Eq, sp.Expr]:
     """The equation `pole = 0`, solved if it is linear in something, and `expr` under it."""
     for unknown in sorted(pole.free_symbols, key=sp.default_sort_key, reverse=True):
         rate = slope(pole, unknown)
-        if unknown.is_Symbol and rate is not None and rate.is_Rational and not unknown.is_integer:
+        steady = rate is not None and (
+            rate.is_Rational or isinstance(rate.as_coeff_Mul()[1], sp.exp)
+        )
+        if unknown.is_Symbol and steady and rate != 0 and not unknown.is_integer:
             value = expanded(unknown - pole / rate)
             if not expr.has(sp.Derivative, sp.Integral):
                 return sp.Eq(unknown, value), expr.xreplace({unknown: value})
@@ -52,6 +55,9 @@ def _zeros(value: sp.Expr, region: Region) -> set[sp.Expr]:
 
 
 def _has_no_simple_zero(value: sp.Expr) -> bool:
+    constant, root = value.as_coeff_Add()
+    if constant > 0 and root.is_Pow and root.exp == sp.S.Half:
+        return True
     return isinstance(value, sp.exp | sp.gamma | sp.factorial | sp.binomial | sp.rf)
 
 

@@ -1,10 +1,11 @@
-"""Recurrences for definite sums: where they hold, and their solution when of first order."""
+"""Recurrences for definite sums: where they hold, and the solution of the simple ones."""
 
 from collections.abc import Callable, Iterator
 from typing import Protocol, TypeVar
 
 import sympy as sp
 
+from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.sums.certificates import (
     Certificate,
     Recurrence,
@@ -16,7 +17,7 @@ from symbolic_bath.sums.products import term_product
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Region, Undecided, Unsolved, expanded, slope, threshold
 from symbolic_bath.sums.search import zeilberger
-from symbolic_bath.sums.terms import Term, total
+from symbolic_bath.sums.terms import ONE, Term, rational_term, square_root, term, total
 
 Result = TypeVar("Result")
 
@@ -44,10 +45,16 @@ def checked_recurrence(
     """The recurrence that `certificate` proves, keeping clear of its poles at the ends."""
     for margin in range(_MAX_MARGIN + 1):
         try:
-            return recurrence(certificate, n, last, margin, region)
+            rule = recurrence(certificate, n, last, margin, region)
         except Undecided as question:
             if not question.value.has(certificate.index):
                 raise
+            continue
+        # A remainder such as 1/(1 − n)! is gone after a later start, which this asks for.
+        for argument, power in (pair for part in rule.remainder for pair in part.gammas):
+            if power < 0 and is_integer(argument) and argument.free_symbols == {n}:
+                region.decide(argument - 1)
+        return rule
     raise Unsolved("the certificate may have a pole inside the range")
 
 
@@ -73,7 +80,7 @@ def from_some_start(
 def by_recurrence(
     shape: Term, k: sp.Symbol, last: sp.Expr, region: Region, summer: Summer
 ) -> sp.Expr:
-    """Σ_{k=0}^{last} shape, from a recurrence of first order in one of the parameters."""
+    """Σ_{k=0}^{last} shape, from a recurrence in one of the parameters that can be solved."""
     for n in _variables(shape, last):
         try:
             with summer.record.attempt():
@@ -82,9 +89,17 @@ def by_recurrence(
             continue
     for n in _variables(shape, last):
         certificate = None if region.quotients else zeilberger(shape, k, n, 2)
-        if certificate is not None and certificate.weights[2] and not certificate.weights[1]:
+        if certificate is None or not certificate.weights[2]:
+            continue
+        if not certificate.weights[1]:
             raise Undecided(n, 2)
-    raise Unsolved("no recurrence of first order")
+        # The caller has taken any n! out of the summand.
+        for scale in [ONE, term(gammas=[(n + 1, 1)])][: 1 + region.nonnegative(n)]:
+            scaled = zeilberger(shape * scale, k, n, 2)
+            if scaled and not any(weight.has(n) for weight in scaled.weights):
+                value = _by_characteristic_roots(shape * scale, k, last, n, region, summer)
+                return value / scale.as_expr()
+    raise Unsolved("no recurrence that can be solved")
 
 
 def _variables(shape: Term, last: sp.Expr) -> Iterator[sp.Symbol]:
@@ -119,6 +134,35 @@ def _solve(
         value += summer.only_telescoping().sum(rest / growth(j + 1), j, start, n - 1, region)
     summer.record.note("Zeilberger's algorithm", certificate=certificate)
     return growth(n) * value
+
+
+def _by_characteristic_roots(
+    shape: Term, k: sp.Symbol, last: sp.Expr, n: sp.Symbol, region: Region, summer: Summer
+) -> sp.Expr:
+    """Solve a homogeneous recurrence of second order whose coefficients are constant."""
+    j = region.fresh(n.name, shape.as_expr(), last, k)
+    certificate = zeilberger(shape.at({n: j}), k, j, 2)
+    if certificate is None:
+        raise Unsolved(f"no recurrence of second order in {n}")
+
+    def step(running: Region) -> None:
+        rule = checked_recurrence(certificate, j, last.xreplace({n: j}), running)
+        initial_values_needed(rule, running)
+        if collected(rule.remainder, running):
+            raise Unsolved("the recurrence is not homogeneous")
+
+    start, _ = from_some_start(step, j, threshold(Undecided(last), n), n, region)
+    c, b, a = (weight.as_expr() for weight in certificate.weights)
+    gap = square_root(rational_term(b**2 - 4 * a * c)) / a
+    if not (gap.is_number and gap != 0 or gap.free_symbols and not integer_symbols(gap)):
+        raise Unsolved("the characteristic roots may coincide")
+    first, second = (
+        summer.sum(shape.at({n: x}).as_expr(), k, sp.S.Zero, last.xreplace({n: x}), region)
+        for x in (start, start + 1)
+    )
+    summer.record.note("Zeilberger's algorithm", certificate=certificate)
+    u, v = (sp.expand((side * gap - b / a) / 2) for side in (1, -1))
+    return ((second - v * first) * u ** (n - start) - (second - u * first) * v ** (n - start)) / gap
 
 
 def _no_exponents(power: sp.Expr) -> sp.Expr:

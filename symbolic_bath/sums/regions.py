@@ -140,7 +140,7 @@ class Region:
 
     def _pinned(self, value: sp.Expr) -> "Region":
         region = self
-        for symbol in sp.ordered(self.specialise(value).free_symbols):
+        for symbol in sp.ordered(value.free_symbols - dict(self.values).keys()):
             count = region._values_taken(symbol, 2) if symbol.is_integer else None
             if count and region.nonnegative(symbol - count + 1):
                 region = replace(region, values=(*region.values, (symbol, sp.Integer(count - 1))))

@@ -12,7 +12,7 @@ from symbolic_bath.sums.convergence import Pochhammer
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
 from symbolic_bath.sums.search import find_relation
-from symbolic_bath.sums.terms import ONE, Term, is_discrete, rational_term, total
+from symbolic_bath.sums.terms import ONE, Term, is_discrete, rational_term, square_root, total
 
 HALF = sp.S.Half
 
@@ -54,7 +54,7 @@ def by_known_series(form: Pochhammer, region: Region, record: Record) -> sp.Expr
 
 
 def _taylor_series(form: Pochhammer, region: Region) -> Iterator[_Known]:
-    k, z, w = form.index, form.argument.as_expr(), _square_root(form.argument)
+    k, z, w = form.index, form.argument.as_expr(), square_root(form.argument)
     if form.excess < 0:
         yield _Known("the exponential series", (), (1,), 1, sp.exp(z))
         yield _Known("the series of cosh", (), (HALF, 1), 1, sp.cosh(2 * w))
@@ -109,14 +109,3 @@ def _is_safe(parameter: sp.Expr, region: Region) -> bool:
 def _highest_pole(form: Pochhammer) -> int:
     poles = sum(-power for _, power in form.rational.powers if power < 0)
     return int(poles)
-
-
-def _square_root(argument: Term) -> sp.Expr:
-    """Either square root, with all squares taken out. Only even functions receive it."""
-    outside, inside = sp.sqrt(argument.number), sp.S.One
-    for base, power in argument.powers:
-        if base is sp.E or (power / 2).is_Integer:
-            outside *= base ** (power / 2)
-        else:
-            inside *= base**power
-    return outside * sp.sqrt(inside)

@@ -50,6 +50,9 @@ def _integer_piece(expr: sp.Expr, region: Region) -> sp.Expr | None:
         return sp.Integer(region.decide(first - 1) - region.decide(-first - 1))
     if isinstance(expr, sp.Mod) and others[0].is_Integer and others[0] > 0:
         return expanded(first - others[0] * floor_quotient(first, int(others[0])))
+    if isinstance(expr, sp.Mod):
+        small = region.nonnegative(others[0] - first - 1) and region.nonnegative(others[0] + first)
+        return (first if region.decide(first) else first + others[0]) if small else None
     if expr.is_Pow:
         if not region.decide(expr.exp):
             raise Singular("division by zero")

@@ -18,7 +18,15 @@ from symbolic_bath.sums.methods import (
 )
 from symbolic_bath.sums.products import term_product
 from symbolic_bath.sums.record import Record
-from symbolic_bath.sums.regions import Region, Singular, Undecided, Unsolved, expanded, threshold
+from symbolic_bath.sums.regions import (
+    Divergent,
+    Region,
+    Singular,
+    Undecided,
+    Unsolved,
+    expanded,
+    threshold,
+)
 from symbolic_bath.sums.shifts import cancelled_shifts
 from symbolic_bath.sums.steps import chosen_piece, is_step
 from symbolic_bath.sums.terms import Term
@@ -182,12 +190,20 @@ class Summation:
             return outer * ends if region.decide(last) else sp.S.Zero
         _require_summable(parts, k, inside)
         if last is sp.oo:
-            values = [infinite_sum(part, k, region, self.record, self.effort) for part in parts]
+            values = self._series(parts, k, region)
         elif region.decide(last):
             values = [finite_sum(part, k, last, region, self, self.effort) for part in parts]
         else:
             values = []
         return outer * sp.Add(*values)
+
+    def _series(self, parts: list[Term], k: sp.Symbol, region: Region) -> list[sp.Expr]:
+        try:
+            return [infinite_sum(part, k, region, self.record, self.effort) for part in parts]
+        except Divergent:
+            if len(parts) == 1:
+                raise
+            raise Unsolved("a part of the series diverges, though the whole may not") from None
 
     def _closed_product(
         self, body: sp.Expr, k: sp.Symbol, last: sp.Expr, region: Region

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import permutations
 
 import sympy as sp
 
@@ -98,15 +99,24 @@ class Term:
         for base, power in self.powers:
             if power.is_Integer and power > 0:
                 continue
+            if _has_integer_phase(base) and not region.nonzero(base):
+                raise Unsolved(f"{base} may vanish at a root of unity")
             if all(_decide_zero(x, region) for x in _integer_coefficients(base)):
                 raise (Singular if region.positive(-power) else Unsolved)(f"{base} vanishes")
 
     def vanishes(self, region: Region) -> bool:
         """True only if the term, which must be regular, is zero throughout `region`."""
         return not self or any(
-            power < 0 and is_integer(argument) and region.nonnegative(-argument)
+            power < 0 and is_integer(argument) and region.nonnegative(-self._lowest(argument))
             for argument, power in self.gammas
         )
+
+    def _lowest(self, argument: sp.Expr) -> sp.Expr:
+        """`argument`, lowered by (x − 1)/Γ(x) = 1/Γ(x − 1) as far as the factors allow."""
+        bases = {base for base, power in self.powers if power.is_Integer and power > 0}
+        while not bases.isdisjoint({argument - 1, 1 - argument}):
+            argument -= 1
+        return argument
 
     def as_expr(self) -> sp.Expr:
         """The term as a SymPy expression."""
@@ -134,6 +144,17 @@ def total(terms: Iterable[Term]) -> sp.Expr:
     return sp.Add(*(part.as_expr() for part in terms))
 
 
+def square_root(argument: Term) -> sp.Expr:
+    """Either square root, with all squares taken out. The term must have no gamma function."""
+    outside, inside = sp.sqrt(argument.number), sp.S.One
+    for base, power in argument.powers:
+        if base is sp.E or (power / 2).is_Integer:
+            outside *= base ** (power / 2)
+        else:
+            inside *= base**power
+    return outside * sp.sqrt(inside)
+
+
 def gamma_function(argument: sp.Expr) -> sp.Expr:
     """Γ(argument), as a factorial where the argument is an integer."""
     return sp.factorial(argument - 1) if is_integer(argument) else sp.gamma(argument)
@@ -153,6 +174,17 @@ def _integer_coefficients(base: sp.Expr) -> tuple[sp.Expr, ...]:
     split = (sp.sift(sp.Mul.make_args(x), is_integer, binary=True) for x in sp.Add.make_args(base))
     found = _merged((sp.Mul(*rest), sp.Mul(*whole)) for whole, rest in split)
     return tuple(sorted(found.values(), key=lambda x: (not x.is_number, _key(x))))
+
+
+def _has_integer_phase(base: sp.Expr) -> bool:
+    """Whether `base` is like 1 − exp(2πi/n), whose zeros no continuous symbol moves."""
+    phases = [x for x in base.atoms(sp.exp) if x.has(sp.I)]
+    phases += [x for x in base.atoms(sp.Pow) if x.exp.free_symbols and not x.base.is_positive]
+    return (
+        base.is_Add
+        and any(x.free_symbols and all(y.is_integer for y in x.free_symbols) for x in phases)
+        and all(x.is_integer for x in base.free_symbols)
+    )
 
 
 def _decide_zero(value: sp.Expr, region: Region) -> bool:
@@ -290,7 +322,10 @@ def _evaluate_numeric(arguments: dict[sp.Expr, sp.Expr]) -> list[Pair]:
 
 
 def _cancel(arguments: dict[sp.Expr, sp.Expr]) -> list[Pair]:
-    """Turn each quotient Γ(x + integer)/Γ(x) in `arguments` into linear factors."""
+    """Turn each quotient Γ(x + integer)/Γ(x) in `arguments` into linear factors.
+
+    The roots of Γ(x + integer) and Γ(x), whose arguments are positive, are joined as well.
+    """
     factors: list[Pair] = []
     order = sorted(arguments, key=_key)
     for above in order:
@@ -302,6 +337,11 @@ def _cancel(arguments: dict[sp.Expr, sp.Expr]) -> list[Pair]:
                     arguments[above] -= power
                     arguments[below] += power
                     factors += _shift_factors(below, int(shift), power)
+    for high, low in permutations([x for x in order if not arguments[x].is_Integer], 2):
+        shift, power = high - low, arguments[high]
+        if shift.is_Integer and 0 < shift <= _MAX_SHIFT and not arguments[low].is_Integer:
+            arguments[low] += arguments.pop(high)
+            factors += _shift_factors(low, int(shift), power)
     return factors
 
 
