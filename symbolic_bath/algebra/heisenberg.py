@@ -87,7 +87,7 @@ class _Motion:
                 if any(x.has(Exp) for word in words for x in leading_run(word)[1]):
                     # Raises the error that says why.
                     self.rules.conjugated(-exponent, image)
-                image = total(self.rules.terms(written(words)).items())
+                image = written(words)
             self._ladders[ladder] = image
         return self._ladders[ladder]
 

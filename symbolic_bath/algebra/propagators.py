@@ -32,7 +32,13 @@ def propagator_exponents(
 
 
 def require_hermitian(hamiltonian: sp.Expr) -> None:
-    """H = H† must be shown. A parameter that H does not conjugate may be taken as positive."""
+    """Raise `InputError` unless H = H† is shown."""
+    if (excess := antihermitian_part(hamiltonian)) != 0:
+        raise InputError(f"the Hamiltonian must be Hermitian, but H − H† is {excess}")
+
+
+def antihermitian_part(hamiltonian: sp.Expr) -> sp.Expr:
+    """H − H†, where a parameter that H does not conjugate is positive unless declared not to be."""
     barred = {x for bar in hamiltonian.atoms(sp.conjugate) for x in bar.args}
     plain = hamiltonian.replace(
         lambda x: isinstance(x, AppliedUndef) and x.is_real is None and x not in barred,
@@ -42,9 +48,7 @@ def require_hermitian(hamiltonian: sp.Expr) -> None:
     positive = {x: sp.Dummy(x.name, positive=True) for x in open_signs}
     plain = plain.xreplace(positive)
     excess = total(terms_of(plain - adjoint(plain), NO_ASSUMPTIONS).items())
-    if excess != 0:
-        excess = excess.xreplace({dummy: x for x, dummy in positive.items()})
-        raise InputError(f"the Hamiltonian must be Hermitian, but H − H† is {excess}")
+    return excess.xreplace({dummy: x for x, dummy in positive.items()})
 
 
 class _Frames:

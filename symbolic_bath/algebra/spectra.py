@@ -5,6 +5,7 @@ functions as independent variables.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
+from functools import reduce
 from itertools import combinations
 
 import sympy as sp
@@ -50,10 +51,10 @@ def proposed_flow(
     scalars = [*entries.values(), *(x for factor, _ in factors for x in factor)]
     polynomials = in_one_ring(scalars)
     field = polynomials[0].ring.to_field()
-    element = dict(zip(scalars, map(field, polynomials), strict=True))
+    element = dict(zip(scalars, polynomials, strict=True))
     parts = _Components(
         field.to_domain(),
-        [([element[x] for x in factor], times) for factor, times in factors],
+        [([field(element[x]) for x in factor], times) for factor, times in factors],
         [{key: element[entries[x]] for key, x in vector.items()} for vector in powers],
     )
     flow: Vector = {}
@@ -206,12 +207,15 @@ class _Components:
             ) from None
 
     def _applied(self, polynomial: list) -> dict:
-        weights = reversed(dup_rem(polynomial, self._whole, self._field))
+        # Sums of fractions cancel at every step, so the work is done on the numerators.
+        weights = dup_rem(polynomial, self._whole, self._field)[::-1]
+        common = reduce(PolyElement.lcm, (x.denom for x in weights), self._field.one.denom)
         total: dict = {}
         for weight, vector in zip(weights, self._powers, strict=False):
+            scaled = weight.numer * common.quo(weight.denom)
             for key, value in vector.items():
-                total[key] = total.get(key, self._field.zero) + weight * value
-        return {key: value for key, value in total.items() if value}
+                total[key] = total.get(key, 0) + scaled * value
+        return {key: self._field.one.new(value, common) for key, value in total.items() if value}
 
 
 def _even_and_odd(square: sp.Expr, s: sp.Expr, assumptions: Assumptions) -> list[sp.Expr]:

@@ -18,11 +18,11 @@ from symbolic_bath.algebra.exponents import total
 from symbolic_bath.algebra.modes import BOSON, sorted_modes
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
-from symbolic_bath.algebra.propagators import propagator_exponents, require_hermitian
+from symbolic_bath.algebra.propagators import antihermitian_part, propagator_exponents
 from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket, MatrixElement, Trace
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.algebra.words import word_terms
-from symbolic_bath.errors import InputError, UnsupportedError
+from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Axiom, Proof
 from symbolic_bath.scalars.integrals import definite_integral
@@ -137,11 +137,8 @@ class Simplifier:
         if not isinstance(inner, Propagator):
             return adjoint(self._inside(inner))
         hamiltonian = self._simplified(inner.hamiltonian(_TIME))
-        try:
-            if not hamiltonian.has(Operator):
-                require_hermitian(hamiltonian)
-        except InputError as error:
-            raise UnsupportedError(str(error)) from None
+        if not hamiltonian.has(Operator) and antihermitian_part(hamiltonian) != 0:
+            raise UnsupportedError(f"the Hamiltonian of {inner} is not shown to be Hermitian")
         # The sign of the time may be what makes an integral exist.
         own = inner.time.is_Symbol and inner.time.is_real and not hamiltonian.has(inner.time)
         own = own and not any(x.has(inner.time) for x in self._rules.assumptions.facts)
