@@ -7,11 +7,12 @@ import sympy as sp
 
 from symbolic_bath.algebra.binomial import commuting_parts
 from symbolic_bath.algebra.compounds import NormalOrdered
-from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, is_polynomial, level
-from symbolic_bath.algebra.modes import BOSON, Mode
+from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, falling, is_polynomial, level
+from symbolic_bath.algebra.modes import BOSON, Mode, modes_of
 from symbolic_bath.algebra.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.operators import Lower, Raise
 from symbolic_bath.algebra.summands import new_index
+from symbolic_bath.algebra.unpacking import Term
 
 Rewritten = tuple[sp.Expr, str]
 """An equal expression, and the name of the rule."""
@@ -27,7 +28,8 @@ def rewritten_power(base: sp.Expr, count: sp.Expr) -> Rewritten | None:
         [(monomial, coefficient)] = terms
         return coefficient**count * _monomial_power(monomial, count), "powers of a monomial"
     return (
-        _by_square(form, count)
+        _by_weighted_shift(form, count)
+        or _by_square(form, count)
         or _by_binomial_theorem(form.as_expr(), count)
         or _by_wick_theorem(form, count)
     )
@@ -93,23 +95,40 @@ def contraction(form: NormalForm) -> sp.Expr | None:
 
 
 def _monomial_power(monomial: sp.Expr, count: sp.Expr) -> sp.Expr:
-    powers = exponents(monomial).items()
-    bosons = sp.Mul(*(_boson_power(x, *pair, count) for x, pair in powers if x.species == BOSON))
     factors = () if monomial == 1 else sp.Mul.make_args(monomial)
     rest = sp.Mul(*(x for x in factors if x.as_base_exp()[0].mode.species != BOSON))
+    own = sp.Mul(*(x for x in factors if x.as_base_exp()[0].mode.species == BOSON))
+    bosons = _shift_power([(own, sp.S.One)], count)
     if not rest.is_Mul or as_diagonal(rest) is not None:
         return bosons * rest**count
     # A product of spins and fermions that is not diagonal has the square zero.
     return bosons * (sp.KroneckerDelta(count, 0) + sp.KroneckerDelta(count, 1) * rest)
 
 
-def _boson_power(mode: Mode, up: int, down: int, count: sp.Expr) -> sp.Expr:
-    """(a†^up a^down)^count: a shift, times the weights that are met on the way."""
-    if up == down:
-        return (Raise(mode) ** up * Lower(mode) ** down) ** count
-    step, kept = abs(up - down), min(up, down)
-    weights = (step**count * sp.rf((level(mode) - r) / step, count) for r in range(kept))
-    weight = Diagonal.of(sp.Mul(*weights), [mode]) if kept else sp.S.One
-    if up > down:
-        return Raise(mode) ** (step * count) * weight
-    return weight * Lower(mode) ** (step * count)
+def _by_weighted_shift(form: NormalForm, count: sp.Expr) -> Rewritten | None:
+    bosonic = all(mode.species == BOSON for mode in form.modes)
+    if not bosonic or len({frozenset(_shifts(x).items()) for x, _ in form.terms()}) != 1:
+        return None
+    return _shift_power(form.terms(), count), "powers of a weighted shift"
+
+
+def _shift_power(terms: list[Term], count: sp.Expr) -> sp.Expr:
+    """A power of terms that shift the bosons alike: one shift, and the weights met on the way."""
+    shifts, j = _shifts(terms[0][0]), new_index()
+    modes, parts = modes_of(*(monomial for monomial, _ in terms)), []
+    # The level that the jth factor from the right sees, between its annihilators and creators.
+    passed = {x: step * (j if step > 0 else j + 1 - count) for x, step in shifts.items()}
+    for monomial, coefficient in terms:
+        kept = ((x, min(pair)) for x, pair in exponents(monomial).items())
+        parts.append(
+            coefficient * sp.Mul(*(falling(level(x) + passed.get(x, 0), n) for x, n in kept))
+        )
+    weight = sp.factor(sp.Add(*parts))
+    weights = sp.Product(weight, (j, 0, count - 1)) if weight.has(j) else weight**count
+    ups = (Raise(x) ** (step * count) for x, step in shifts.items() if step > 0)
+    downs = (Lower(x) ** (-step * count) for x, step in shifts.items() if step < 0)
+    return sp.Mul(*ups, Diagonal.of(weights, modes) if weights != 1 else 1, *downs)
+
+
+def _shifts(monomial: sp.Expr) -> dict[Mode, int]:
+    return {mode: up - down for mode, (up, down) in exponents(monomial).items() if up != down}

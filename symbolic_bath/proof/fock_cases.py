@@ -140,6 +140,12 @@ def _uncancelled(terms: Iterable[Summand], known: Assumptions) -> tuple[list[Sum
     return rest, proof
 
 
+def _is_never_zero(value: sp.Expr) -> bool:
+    """Whether `value` is a product of numbers and factorials, so that no case is worth trying."""
+    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(value))
+    return all(base.is_Rational or isinstance(base, sp.factorial) for base in bases)
+
+
 @dataclass(frozen=True)
 class _Case:
     """The labels at which the `stated` facts hold, `bounds` are ≥ 0 and `unequal` are not 0."""
@@ -160,6 +166,8 @@ class _Case:
         terms, proof = _uncancelled(terms, known)
         if not terms:
             return proof
+        if len(terms) == 1 and not terms[0].indices and _is_never_zero(terms[0].value):
+            return proof if terms[0].inside(known).is_contradictory() else None
         if cases := self._by_equation(terms) or self._by_remainder(terms) or self._by_bound(terms):
             return all_proved(proof, (case.prove(part, subgoal) for case, part in cases))
         return all_proved(proof, [subgoal(sp.Add(*(as_sums(x, known) for x in terms)), known)])

@@ -81,6 +81,8 @@ def _widened(term: Summand, known: Assumptions) -> Summand:
     def is_idle(bound: sp.Expr) -> bool:
         if term.is_summed_in(bound):
             return False
+        if replace(term, bounds=()).inside(known).is_nonnegative(bound):
+            return True
         for depth in range(1, _LONGEST_WRITTEN_SUM):
             outside = solved(bound + depth, integer_symbols(bound))
             if not outside or term.at(outside).value != 0:
