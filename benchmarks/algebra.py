@@ -4,11 +4,14 @@
 
 Each library starts from the same operands, written in its own operators, and ends at its own
 ordered form. Where a peer may order after every product or once at the end, the quicker way
-counts. SymPy's cache and ours are cleared before each run, and each result is compared with ours.
+counts. SymPy's cache and ours are cleared before each run, and each result is compared with ours,
+which is checked on Fock states. The time of a peer counts even where its result is wrong,
+and one that is stopped counts with the time that it had spent.
 """
 
 import random
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean
@@ -21,6 +24,7 @@ from algebra_peers import PEERS, Ours
 from symbolic_bath import LimitError, NormalForm, boson, dagger, fermion, spin
 from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.deadline import TimeLimitError, within
+from symbolic_bath.proof.counterexample import find_counterexample
 
 CUTOFF_SECONDS = 4.0
 
@@ -105,22 +109,24 @@ def clear_caches():
 
 
 def timed(library, workload):
-    """The best time of a library and its results, or None past the cutoff."""
+    """The best time of a library and its results. Past the cutoff, the time spent and None."""
     operands = [library.prepare(operand) for operand in workload.operands]
-    best = None
+    best, spent = None, []
     for step in [None] if library.eager else [library.order, None]:
 
         def work(step=step):
             results = workload.recipe(step, *map(library.load, operands))
             return [library.order(result) for result in results]
 
+        start = time.process_time()
         try:
             within(min(CUTOFF_SECONDS, 2 * best[0] + 0.1) if best else CUTOFF_SECONDS, work)
         except TimeLimitError:
+            spent.append(time.process_time() - start)
             continue
         measured = best_time(work, budget=0.4, before=clear_caches)
         best = min(best or measured, measured, key=lambda pair: pair[0])
-    return best
+    return best or (min(spent), None)
 
 
 def agrees(library, results, expected):
@@ -132,6 +138,13 @@ def agrees(library, results, expected):
         return NormalForm(form.as_expr().xreplace(VALUES)) - theirs.xreplace(exactly)
 
     return all(difference(*pair).is_zero() for pair in zip(results, expected, strict=True))
+
+
+def confirm(workload, forms):
+    """Check our results on Fock states, with the evaluator that shares no rule with them."""
+    for written, form in zip(workload.recipe(None, *workload.operands)[:20], forms, strict=False):
+        if not find_counterexample(written, form.as_expr(), effort="full").agreed:
+            sys.exit(f"our result for {workload.name} was not confirmed")
 
 
 def conversion_time(forms):
@@ -149,19 +162,19 @@ def compare(workload):
     """A row of the table, and our speed relative to the best exact peer and to floats."""
     setting = modes_of(*workload.operands), VALUES
     ours, expected = timed(Ours(*setting), workload)
+    confirm(workload, expected)
     cells, times = [], {True: [], False: []}
     for library in (peer(*setting) for peer in PEERS):
         if not library.applies():
             cells.append("n/a")
-        elif (measured := timed(library, workload)) is None:
-            cells.append(f"> {CUTOFF_SECONDS:g} s")
-        elif agrees(library, measured[1], expected):
-            cells.append(duration(measured[0]))
-            times[library.exact].append(measured[0] / ours)
+            continue
+        seconds, results = timed(library, workload)
+        times[library.exact].append(seconds / ours)
+        if results is None:
+            cells.append(f"> {duration(seconds)}")
         else:
-            cells.append("differs")
-    if not times[True]:
-        sys.exit(f"no exact peer confirmed our result for {workload.name}")
+            same = agrees(library, results, expected)
+            cells.append(duration(seconds) + ("" if same else " (wrong)"))
     ratios = [f"{min(times[exact]):.1f}×" if times[exact] else "n/a" for exact in (True, False)]
     back = duration(conversion_time(expected))
     return [workload.name, duration(ours), *cells, *ratios, back], min(times[True])

@@ -1,12 +1,13 @@
 """SymPy expressions become packed polynomials."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 from sympy import Integer, Pow, Symbol
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, Dissipator, NormalOrdered
+from symbolic_bath.algebra.forecasts import TERMS_FOR_FORECAST, require_room_for_product
 from symbolic_bath.algebra.layout import MAX_EXPONENT, Layout, Slot
 from symbolic_bath.algebra.modes import BOSON, SPIN
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
@@ -32,6 +33,7 @@ from symbolic_bath.scalars.assumptions import Assumptions, exact
 _MAX_EXPANDED_POWER = 12
 # For more creators than this, one general product is quicker than a step for each.
 _MAX_SINGLE_STEPS = 6
+_FACTORS_FOR_FORECAST = 4
 _INFINITE = (sp.oo, -sp.oo)
 
 
@@ -68,7 +70,7 @@ class Packer:
             return self._scalar(expr)
         return self._compound(expr)
 
-    def read_product(self, factors: Iterable[sp.Expr]) -> Packed:
+    def read_product(self, factors: Sequence[sp.Expr]) -> Packed:
         """The product of the factors, in their order.
 
         Most factors only add to every key. They wait in `shift` until one must be contracted.
@@ -76,6 +78,7 @@ class Packer:
         layout, slots = self.layout, self.layout.slots
         terms, numerator, denominator = ONE[0], 1, 1
         shift = lowered = degree = 0
+        is_forecast = len(factors) < _FACTORS_FOR_FORECAST
         for factor in factors:
             base, kind, times = factor, type(factor), 1
             if kind is Pow and type(factor.args[1]) is Integer and factor.args[1].p > 0:
@@ -103,6 +106,9 @@ class Packer:
             elif kind is not Pow and factor.is_Rational:
                 numerator, denominator = numerator * factor.p, denominator * factor.q
                 continue
+            if not is_forecast and len(terms) >= TERMS_FOR_FORECAST:
+                require_room_for_product(layout, [self.read(x)[0] for x in factors])
+                is_forecast = True
             right = self.read(factor)
             if terms is ONE[0] and not shift:
                 terms, denominator = right[0], denominator * right[1]
@@ -115,7 +121,7 @@ class Packer:
     def read_adjoint(self, terms: Iterable[Term]) -> Packed:
         """The Hermitian conjugate of a sum of terms."""
         products = ((scalar, *sp.Mul.make_args(monomial)) for monomial, scalar in terms)
-        return total([self.read_product(map(adjoint, reversed(factors))) for factors in products])
+        return total([self.read_product([*map(adjoint, reversed(word))]) for word in products])
 
     def terms(self, expr: sp.Expr) -> list[Term]:
         """The monomials of `expr` and their coefficients."""

@@ -2,6 +2,7 @@
 
 from math import comb, log2
 
+from symbolic_bath.algebra.forecasts import TERMS_FOR_FORECAST, require_room_for_power
 from symbolic_bath.algebra.layout import MAX_EXPONENT, WIDTH, Layout
 from symbolic_bath.algebra.packed import (
     ONE,
@@ -17,8 +18,6 @@ from symbolic_bath.algebra.packed import (
 from symbolic_bath.errors import LimitError
 
 MAX_COEFFICIENT_BITS = 1_000_000
-# Growth is extrapolated only from this many terms on, when its trend has settled.
-_TERMS_FOR_FORECAST = 1_000
 _MAX_STEPS_WITHOUT_BOSONS = 64
 
 
@@ -43,22 +42,9 @@ def _step_by_step(layout: Layout, base: Packed, exponent: int, contract: bool) -
     for reached in range(2, exponent + 1):
         result = product(layout, result, base, contract)
         sizes.append(len(result[0]))
-        if sizes[-1] >= _TERMS_FOR_FORECAST and reached & (reached - 1) == 0:
-            forecast = _forecast(layout, result[0], sizes, exponent)
-            require_room(forecast * len(base[0]), term_bytes(layout, result[0]))
+        if sizes[-1] >= TERMS_FOR_FORECAST and reached < exponent and reached.bit_count() == 1:
+            require_room_for_power(layout, base[0], result[0], sizes, exponent)
     return result
-
-
-def _forecast(layout: Layout, terms: Terms, sizes: list[int], exponent: int) -> float:
-    """The size before the last step, if each doubling of the exponent acts as the last one did.
-
-    Fermions and spins stop growing, so only the distinct other parts of the keys are extrapolated.
-    """
-    reached = len(sizes) - 1
-    unbounded = ~(layout.fermions | layout.spins)
-    growing = len({key & unbounded for key in terms})
-    growth = max(1, growing / sizes[reached // 2])
-    return len(terms) * 2 ** min(900, log2(growth) * log2((exponent - 1) / reached))
 
 
 def _by_squaring(layout: Layout, base: Packed, exponent: int, contract: bool) -> Packed:

@@ -1,6 +1,7 @@
 """Packed polynomials become SymPy expressions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cmp_to_key
 
 import sympy as sp
 
@@ -11,6 +12,8 @@ from symbolic_bath.algebra.packed import Packed, Terms
 
 Term = tuple[sp.Expr, sp.Expr]
 """An operator monomial and its coefficient."""
+
+_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 
 
 def unpacked_terms(layout: Layout, polynomial: Packed) -> list[Term]:
@@ -25,15 +28,36 @@ def unpacked_terms(layout: Layout, polynomial: Packed) -> list[Term]:
 
 
 def sum_of(terms: Iterable[Term]) -> sp.Expr:
-    """The terms as one expression."""
-    return sp.Add(*(_joined(coefficient, monomial) for monomial, coefficient in terms))
+    """The terms as one expression, exactly as SymPy would build it, but in far less time."""
+    terms = list(terms)
+    if len(dict(terms)) < len(terms):
+        return sp.Add(*(coefficient * monomial for monomial, coefficient in terms))
+    parts: list[sp.Expr] = []
+    for monomial, coefficient in terms:
+        if coefficient is sp.S.One:
+            parts.append(monomial)
+        elif coefficient is sp.S.Zero:
+            continue
+        elif monomial is sp.S.One:
+            parts += sp.Add.make_args(coefficient)
+        else:
+            parts.append(_product(sp.Mul.make_args(coefficient) + sp.Mul.make_args(monomial)))
+    return sp.Add._from_args(_in_sympy_order(parts))
 
 
-def _joined(coefficient: sp.Expr, monomial: sp.Expr) -> sp.Expr:
-    if coefficient is sp.S.One or monomial is sp.S.One:
-        return monomial if coefficient is sp.S.One else coefficient
-    # Both are canonical already, so SymPy has nothing to do but take its time.
-    return sp.Mul(*sp.Mul.make_args(coefficient), *sp.Mul.make_args(monomial), evaluate=False)
+def _product(factors: Sequence[sp.Expr]) -> sp.Expr:
+    """The product of factors that are canonical already, some of them operators."""
+    return sp.Mul._from_args(factors, is_commutative=False)
+
+
+def _in_sympy_order(terms: list[sp.Expr]) -> list[sp.Expr]:
+    """SymPy compares products by length, then factor by factor. Ranking the factors is quicker."""
+    products = [term for term in terms if term.is_Mul]
+    factors = sorted({factor for term in products for factor in term.args}, key=_SYMPY_ORDER)
+    rank = {factor: place for place, factor in enumerate(factors)}.__getitem__
+    products.sort(key=lambda term: (len(term.args), *map(rank, term.args)))
+    others = sorted([*(term for term in terms if not term.is_Mul), *products[:1]], key=_SYMPY_ORDER)
+    return [part for term in others for part in (products if term.is_Mul else [term])]
 
 
 class _Writer:
@@ -71,7 +95,7 @@ class _Writer:
                 swaps += (seen >> (slot.shift + lowers)).bit_count()
                 seen |= slot.down if lowers else slot.up
         order = (degree, [factor[:3] for factor in factors])
-        return order, sp.Mul(*written, evaluate=False), -1 if swaps & 1 else 1
+        return order, _product(written), -1 if swaps & 1 else 1
 
     def coefficient(self, terms: Terms, sign: int) -> sp.Expr:
         signed = tuple((key, sign * value) for key, value in terms.items())

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.operators import Operator, Pauli
-from symbolic_bath.algebra.states import Ket
+from symbolic_bath.algebra.states import FockKet, Ket
 from symbolic_bath.algebra.substitution import sign_facts, substituted, with_arguments
 from symbolic_bath.algebra.unrolling import outermost, unrolled
 from symbolic_bath.errors import UnsupportedError
@@ -88,10 +88,20 @@ def _fixed(expr: sp.Expr, assumptions: Assumptions, symbol: sp.Symbol, value: sp
 
 def _numbered(expr: sp.Expr) -> sp.Expr:
     """Give unused numbers to the symbolic modes, which are known to differ from all others."""
-    if any(len(set(ket.modes)) < len(ket.modes) for ket in expr.atoms(Ket)):
-        raise UnsupportedError("a state names one mode twice when its indices coincide")
+    expr = expr.xreplace({ket: _merged(ket) for ket in expr.atoms(Ket)})
     modes = modes_of(expr)
     used = [int(entry) for mode in modes for entry in mode.index if entry.is_Integer]
     numbers = count(max(used, default=0) + 1)
     symbolic = [mode for mode in modes if mode.free_symbols]
     return expr.xreplace({mode: Mode(*mode.args[:2], sp.Tuple(next(numbers))) for mode in symbolic})
+
+
+def _merged(ket: Ket) -> Ket:
+    """The state with each mode named once. Only the vacuum may name one twice."""
+    repeated = {mode for mode in ket.modes if ket.modes.count(mode) > 1}
+    if not repeated:
+        return ket
+    pairs = list(zip(ket.modes, ket.labels, strict=False))
+    if not isinstance(ket, FockKet) or any(n != 0 for mode, n in pairs if mode in repeated):
+        raise UnsupportedError("a state names one mode twice when its indices coincide")
+    return FockKet(*(sp.Tuple(*row) for row in zip(*dict(pairs).items(), strict=True)))

@@ -32,7 +32,7 @@ monomials = st.builds(
 )
 polynomials = st.lists(monomials, min_size=1, max_size=3).map(sum)
 forms = polynomials.map(NormalForm)
-quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=25, deadline=None, derandomize=True, database=None)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ ad = sb.dagger(a)
 j, k, l, n = sp.symbols("j k l n", integer=True, nonnegative=True)
 x = sp.Symbol("x", real=True)
 A, B = sb.operator("A"), sb.operator("B")
+vacuum = sb.ket([sb.boson("a", j), sb.boson("a", k)], 0, 0)
 delta = sp.KroneckerDelta
 
 
@@ -37,6 +38,11 @@ CLAIMS = {
     "a symbolic beside a numbered mode": (
         sb.commutator(sb.boson("a", j) ** n, sb.dagger(sb.boson("a", 1))) * sb.boson("a", j),
         delta(j, 1) * n * sb.boson("a", j) ** n,
+        0,
+    ),
+    "the vacuum of modes that may coincide": (
+        sb.element(vacuum, sb.boson("a", j) * sb.dagger(sb.boson("a", k)), vacuum),
+        delta(j, k),
         0,
     ),
     "symbolic axes": (sb.anticommutator(S.along(j), S.along(k)), 2 * delta(j, k), 2),

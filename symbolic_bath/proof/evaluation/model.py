@@ -146,7 +146,9 @@ class Model:
         """The map of a ket, or of its bra."""
         slots = self.slots(ket.modes, scope)
         if len(slots) < len(ket.modes):
-            raise NoValue("two modes of one state coincide")
+            if not isinstance(ket, FockKet) or any(label != 0 for label in ket.labels):
+                raise NoValue("two modes of one state coincide")
+            ket = FockKet(ket.args[0], sp.Tuple(*ket.labels[: len(slots)]))
         if isinstance(ket, CoherentKet):
             return self._coherent(
                 slots, [value(x, scope) for x in ket.labels], scope, adjoint, reach
