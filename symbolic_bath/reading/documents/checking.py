@@ -92,4 +92,4 @@ def _placed(outcome: Outcome, claim: Claim) -> Outcome:
     line = claim.equation.display.line_of(claim.statement.relations[claim.place])
     links = len(claim.statement.relations)
     place = f"link {claim.place + 1} of {links}, " * (links > 1) + f"line {line}"
-    return replace(outcome, reason=f"{place}: {outcome.reason}")
+    return replace(outcome, cause=f"{place}: {outcome.cause}")

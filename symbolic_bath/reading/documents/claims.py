@@ -10,7 +10,7 @@ from symbolic_bath.reading.documents.trees import is_time, time_order
 from symbolic_bath.reading.inlining import Definition
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.survey import DOTS
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, spelled
 from symbolic_bath.reading.vocabulary import THIN
 
 # The kinds of tree for a whole side, and for a defined operator at a later time.
@@ -71,7 +71,19 @@ class Claim:
 
     def prepared(self, tree: Tree) -> Tree:
         """The tree at this claim's size, with the brackets after defined names told apart."""
-        return (self.sizer.written_out(tree) if self.sizer else tree).map(self._with_calls_settled)
+        return self.sized(tree).map(self._with_calls_settled).map(self._with_subsystem_kept)
+
+    def sized(self, tree: Tree) -> Tree:
+        return self.sizer.written_out(tree) if self.sizer else tree
+
+    def _with_subsystem_kept(self, tree: Tree) -> Tree:
+        """The B of Tr_B is a label, even where an operator B is defined."""
+        place = {"ket": 1, "bra": 1, "function": 0}.get(tree.kind)
+        if place is None or spelled(tree.children[place]) not in self.equation.scope.subsystems:
+            return tree
+        children = list(tree.children)
+        children[place] = Tree("label", spelled(children[place]), (), tree.at)
+        return tree.with_children(*children)
 
     def _with_calls_settled(self, tree: Tree) -> Tree:
         if tree.kind != "product":

@@ -91,9 +91,8 @@ def _may_constrain(claim: Claim, trial: Trial) -> bool:
         return False
     if left == right:
         return False
-    if not trial.link.unknown and _is_about_a_definition(claim):
-        return False
-    return True
+    shares_operator = bool(lhs.atoms(Operator) & rhs.atoms(Operator))
+    return bool(trial.link.unknown) or not (shares_operator or _is_about_a_definition(claim))
 
 
 def _is_about_a_definition(claim: Claim) -> bool:

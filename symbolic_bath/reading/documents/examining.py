@@ -1,24 +1,24 @@
-"""The ruling on each link of one equation, apart from what other equations' verdicts add."""
+"""The ruling on one link of an equation, apart from what other equations' verdicts add."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
-from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.reading.documents.claims import Claim
-from symbolic_bath.reading.documents.doubts import CONSTRAINT, doubts, quantities
+from symbolic_bath.reading.documents.doubts import doubts, quantities
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.findings import Outcome
 from symbolic_bath.reading.documents.physics import is_motion, requirements
 from symbolic_bath.reading.documents.trials import Trial, tried
-from symbolic_bath.reading.faults import ReadError
+from symbolic_bath.reading.faults import BeyondError, ReadError
+from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.judging import Clock
 from symbolic_bath.reading.vocabulary import EQUALITIES
 
 Identity = tuple[int, str]
 
-# Reading and solving keep the clock themselves; this is for what lies between.
+# Reading and deciding keep the clock themselves; this margin is for what lies between.
 _GRACE = 1.2
 
 
@@ -27,7 +27,8 @@ class Ruling:
     """The outcome of a link, with what is needed to relate it to the others.
 
     `used` are the definitions that it needs, and `tested` those that only one side needs. It may
-    rest on the equation numbered `cites`. `open_names` are the quantities that it leaves open.
+    rest on the equation numbered `cites`. `open_names` are the quantities that it leaves open,
+    and which it restricts if it `is_constraint`.
     """
 
     outcome: Outcome
@@ -45,10 +46,8 @@ def examine(claim: Claim, seconds: float, citable: Sequence[Equation] = ()) -> R
     except TimeLimitError:
         return Ruling(Outcome("undecided", f"the time limit of {seconds:g} s was reached"))
     except (InputError, LimitError, UnsupportedError) as error:
-        cause = error.cause if isinstance(error, ReadError) else str(error)
-        return Ruling(
-            Outcome("undecided" if isinstance(error, UnsupportedError) else "unread", cause)
-        )
+        verdict = "undecided" if isinstance(error, UnsupportedError) else "unread"
+        return Ruling(Outcome(verdict, error.cause if isinstance(error, ReadError) else str(error)))
     except (RecursionError, MemoryError):
         return Ruling(Outcome("undecided", "the equation is too large to be worked out"))
 
@@ -58,79 +57,73 @@ def _examined(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Ruling
     if relation not in EQUALITIES:
         return Ruling(Outcome("undecided", f"only equalities are judged, not {relation}"))
     if not claim.place and claim.glossary.defines(claim.statement):
-        ruling = Ruling(Outcome("definition", _defined(claim)))
+        ruling = Ruling(_definition(claim))
     else:
         ruling = _ruling(claim, tried(claim, clock, citable))
     if ruling.outcome.verdict in ("proved", "refuted"):
         return ruling
-    kept = 0
+    statuses = []
     for failure, required in requirements(claim):
         trial = tried(required, clock)
-        kept += trial.status == "proved"
-        is_firm = all(claim.glossary.is_firm(x, claim.equation) for x in trial.entries)
-        if trial.status == "refuted" and is_firm:
-            found = _refuted(claim, trial)
-            return replace(
-                found, outcome=replace(found.outcome, reason=f"{failure}: {found.outcome.reason}")
-            )
-    if kept == 2 and is_motion(claim) and not claim.equation.scope.hamiltonian:
+        statuses.append(trial.status)
+        if trial.status == "refuted":
+            if all(claim.glossary.is_firm(entry, claim.equation) for entry in trial.entries):
+                return _related(_refutation(trial, f"{failure}: "), claim, trial)
+    if is_motion(claim) and not claim.equation.scope.hamiltonian and set(statuses) == {"proved"}:
         return Ruling(Outcome("definition", "a master equation, which keeps trace and Hermiticity"))
     return ruling
 
 
-def _defined(claim: Claim) -> str:
+def _definition(claim: Claim) -> Outcome:
+    """A definition claims nothing, but its value must be within the reader's limits."""
+    value = claim.sides[1]
+    try:
+        Interpreter([value], claim.equation.scope.declarations).expr(value)
+    except ReadError as error:
+        if isinstance(error, LimitError) and not isinstance(error, BeyondError):
+            raise
     names = claim.glossary.names_defined(claim.statement)
-    return f"defines {', '.join(names)}" if names else "is marked as a definition"
+    details = tuple(("defines", name) for name in names)
+    return Outcome("definition", "" if names else "it is marked as one", details)
 
 
 def _ruling(claim: Claim, trial: Trial) -> Ruling:
     link, verdict = trial.link, trial.link.verdict
     if trial.status == "proved":
-        how = [f"by {verdict.method}", *_grounds(trial), *map(str, verdict.conditions)]
-        return _with_grounds(Outcome("proved", "; ".join([*how, *_reading(trial)])), claim, trial)
+        methods = (("by", method) for method in verdict.method.split(", "))
+        conditions = (("where", str(condition)) for condition in verdict.conditions)
+        outcome = Outcome("proved", "", (*methods, *conditions, *_grounds(trial)))
+        return _related(outcome, claim, trial)
     if trial.status == "undecided":
         reason = link.beyond.cause if link.beyond else verdict.reason
         advice = tuple(x.advice for x in link.guesses if x.advice and x.advice in reason)
-        return Ruling(Outcome("undecided", "; ".join([reason, *trial.notes]), advice=advice))
+        return Ruling(Outcome("undecided", reason, trial.notes, advice=advice))
     if doubt := next(doubts(claim, trial), None):
         advice = tuple(f"declare {name}" for name in sorted(link.unknown))
-        ruling = _with_grounds(Outcome("undecided", doubt, advice=advice), claim, trial)
-        return replace(ruling, is_constraint=doubt == CONSTRAINT or bool(link.unknown))
-    return _refuted(claim, trial)
+        ruling = _related(Outcome("undecided", doubt, advice=advice), claim, trial)
+        return replace(ruling, is_constraint=True)
+    return _related(_refutation(trial), claim, trial)
 
 
-def _refuted(claim: Claim, trial: Trial) -> Ruling:
+def _refutation(trial: Trial, failure: str = "") -> Outcome:
     example = trial.link.verdict.counterexample
     assert example is not None
-    case = [f"with the {trial.link.case}"] * bool(trial.link.case)
-    reason = "; ".join([str(example), *case, *_grounds(trial), *_reading(trial)])
-    return _with_grounds(Outcome("refuted", reason, example.as_json()), claim, trial)
+    case = [("with the", trial.link.case)] * bool(trial.link.case)
+    return Outcome("refuted", f"{failure}{example}", (*case, *_grounds(trial)), example.as_json())
 
 
-def _grounds(trial: Trial) -> list[str]:
+def _grounds(trial: Trial) -> Iterator[tuple[str, str]]:
+    """The case, the other equations and, if any name was guessed, the reading of a verdict."""
+    yield from trial.notes
     origins = (entry.origin for entry in sorted(trial.entries, key=lambda x: x.identity))
-    sources = dict.fromkeys(x.name for x in (*origins, trial.cites) if x)
-    return [*trial.notes, *[f"using {', '.join(sources)}"] * bool(sources)]
+    yield from (("using", equation.name) for equation in (*origins, trial.cites) if equation)
+    if trial.link.unknown:
+        yield from (("reading", f"[{line}]") for line in trial.link.verdict.assumptions)
 
 
-def _reading(trial: Trial) -> list[str]:
-    """How the names were read, if any was guessed."""
-    assumptions = trial.link.verdict.assumptions
-    return [f"reading {', '.join(assumptions)}"] if trial.link.unknown and assumptions else []
-
-
-def _with_grounds(outcome: Outcome, claim: Claim, trial: Trial) -> Ruling:
+def _related(outcome: Outcome, claim: Claim, trial: Trial) -> Ruling:
     used = frozenset(entry.identity for entry in trial.entries)
     left, right = ({entry.identity for entry in claim.entries([side])} for side in claim.sides)
-    return Ruling(
-        outcome,
-        used,
-        used - (left & right),
-        trial.cites and trial.cites.number,
-        _open_names(trial.link.verdict),
-    )
-
-
-def _open_names(verdict: Verdict) -> frozenset[str]:
-    sides = (side for side in (verdict.lhs, verdict.rhs) if side is not None)
-    return frozenset(name for side in sides for name in quantities(side))
+    verdict = trial.link.verdict
+    names = frozenset(quantities(verdict.lhs) | quantities(verdict.rhs))
+    return Ruling(outcome, used, used - (left & right), trial.cites and trial.cites.number, names)

@@ -1,6 +1,6 @@
 """The verdict on each display, as text and as JSON."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -14,15 +14,25 @@ _MOST_ADVICE = 8
 
 @dataclass(frozen=True)
 class Outcome:
-    """The verdict on one link of a chain, or on a display that has none.
+    """The verdict on one link of a chain, or on a display.
 
+    `details` are pairs such as ("by", "normal ordering"), which are listed under their first words.
     `advice` names declarations that would let it be decided.
     """
 
     verdict: str
-    reason: str
+    cause: str = ""
+    details: tuple[tuple[str, str], ...] = ()
     counterexample: Mapping[str, object] | None = None
     advice: tuple[str, ...] = ()
+
+    @property
+    def reason(self) -> str:
+        listed = defaultdict(list)
+        for heading, item in dict.fromkeys(self.details):
+            listed[heading].append(item)
+        phrases = (f"{heading} {', '.join(items)}".strip() for heading, items in listed.items())
+        return "; ".join(filter(None, (self.cause, *phrases)))
 
 
 @dataclass(frozen=True)
@@ -56,14 +66,15 @@ class Finding:
 
 
 def worst(outcomes: Iterable[Outcome]) -> Outcome:
-    """The worst verdict, with the reasons of all that have it."""
-    ranked = sorted(outcomes, key=lambda outcome: VERDICTS.index(outcome.verdict))
-    alike = [outcome for outcome in ranked if outcome.verdict == ranked[0].verdict]
-    shown = alike[:1] if ranked[0].verdict in ("undecided", "unread") else alike
+    """The worst verdict, with the reasons of all that have it, or the first for an open one."""
+    first, *others = sorted(outcomes, key=lambda outcome: VERDICTS.index(outcome.verdict))
+    alike = [first, *(outcome for outcome in others if outcome.verdict == first.verdict)]
+    shown = [first] if first.verdict in ("undecided", "unread") else alike
     return Outcome(
-        ranked[0].verdict,
-        "; ".join(dict.fromkeys(outcome.reason for outcome in shown)),
-        ranked[0].counterexample,
+        first.verdict,
+        "; ".join(dict.fromkeys(outcome.cause for outcome in shown if outcome.cause)),
+        tuple(detail for outcome in shown for detail in outcome.details),
+        first.counterexample,
         tuple(dict.fromkeys(line for outcome in alike for line in outcome.advice)),
     )
 
@@ -74,9 +85,7 @@ def counts(findings: Sequence[Finding]) -> dict[str, int]:
 
 
 def summary(findings: Sequence[Finding]) -> str:
-    numbers = ", ".join(
-        f"{count} {verdict}" for verdict, count in counts(findings).items() if count
-    )
+    numbers = ", ".join(f"{n} {verdict}" for verdict, n in counts(findings).items() if n)
     plural = "" if len(findings) == 1 else "s"
     return f"{len(findings)} display{plural}: {numbers}" if findings else "no displays were found"
 

@@ -11,7 +11,7 @@ from symbolic_bath.reading.faults import ReadError
 from symbolic_bath.reading.keywords import MODE_KINDS, ROLES
 from symbolic_bath.reading.layout import Statement, statements
 from symbolic_bath.reading.macros import Macros
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, key, parts, stem
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, key, parts, spelled, stem
 from symbolic_bath.reading.tokens import tokenize
 
 MAX_SIZE = 6
@@ -58,6 +58,7 @@ class Scope:
         return self.declarations.kind(name) in MODE_KINDS
 
     def is_state(self, name: Tree) -> bool:
+        """Whether a name has the state's letter, and no declaration of its own."""
         is_own = bool(name.sub) and key(name) in self.declarations.kinds
         return bool(self.state) and stem(name) == stem(self.state) and not is_own
 
@@ -78,7 +79,8 @@ class Scope:
         def lowered(node: Tree) -> Tree:
             if node.kind != "name" or (key(node), node.sup) not in self.labelled:
                 return node
-            return node.with_children(combined("list", [*parts("list", node.sub), node.sup]), EMPTY)
+            label = Tree("label", spelled(node.sup), (), node.at)
+            return node.with_children(combined("list", [*parts("list", node.sub), label]), EMPTY)
 
         return tree.map(lowered)
 

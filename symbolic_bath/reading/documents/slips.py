@@ -8,7 +8,7 @@ from itertools import pairwise
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Glossary
 from symbolic_bath.reading.documents.states import state_parts
-from symbolic_bath.reading.documents.trees import free_names, indices_of, mentions, summed_indices
+from symbolic_bath.reading.documents.trees import indices_of, mentions, summed_indices
 from symbolic_bath.reading.faults import UnbalancedError
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.syntax import Tree, key, stem
@@ -55,7 +55,7 @@ class Proofreader:
     def _stray_indices(self, equation: Equation, statement: Statement) -> Iterator[str]:
         stated = {key(x) for condition in statement.conditions for x in mentions(*condition.sides)}
         for relation, sides in zip(statement.relations, pairwise(statement.sides), strict=True):
-            left, right = ({key(name) for name in free_names(side)} for side in sides)
+            left, right = map(_free_letters, sides)
             summed = {index: "its sum" for side in sides for index in summed_indices(side)}
             if sides[0] is statement.sides[0]:
                 summed = self._summed_earlier(equation, sides[0], left) | summed
@@ -74,7 +74,7 @@ class Proofreader:
             for statement in other.statements
             if statement.sides[0] == left
             for side in statement.sides[1:]
-            for index in summed_indices(side) - free - {key(x) for x in free_names(side)}
+            for index in summed_indices(side) - free - _free_letters(side)
         }
 
     def _undefined(self, equation: Equation, statement: Statement) -> Iterator[str]:
@@ -100,6 +100,12 @@ class Proofreader:
         else:
             is_known = "hat" not in name.marks or scope.declares(name)
         return not is_known and not self._glossary.meaning(name, equation)
+
+
+def _free_letters(tree: Tree, bound: frozenset[str] = frozenset()) -> set[str]:
+    """The names that stand outside their sums, also as subscripts."""
+    own = {key(tree)} - bound if tree.kind == "name" else set()
+    return own.union(*(_free_letters(child, bound | indices_of(tree)) for child in tree.children))
 
 
 def _distinct_names(statements: Sequence[Statement]) -> set[str]:

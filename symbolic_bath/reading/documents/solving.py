@@ -1,24 +1,78 @@
 """Closed forms of what a declared Hamiltonian does to operators and states."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.building import thermal, trace
 from symbolic_bath.algebra.compounds import Evolved, Propagator
+from symbolic_bath.algebra.heisenberg import heisenberg
 from symbolic_bath.algebra.modes import SPIN, Mode, modes_of
-from symbolic_bath.algebra.node import Dagger, adjoint
+from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.normal_form import NormalForm
-from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
-from symbolic_bath.algebra.states import support_of
+from symbolic_bath.algebra.operators import DENSITY, Ladder, Lower, Operator, Raise
+from symbolic_bath.algebra.states import Trace, support_of
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.errors import LimitError, UnsupportedError
 from symbolic_bath.proof.fock_values import evaluate
 from symbolic_bath.proof.provers import ProofSearch
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
+from symbolic_bath.scalars.integrals import definite_integral
 
 _CLOCK = sp.Symbol("t", positive=True)
+
+
+def in_schroedinger_picture(expr: sp.Expr) -> sp.Expr:
+    """Each Tr[x(t) ρ(0)] as Tr[x ρ(t)], if every other operator in it is at that one time."""
+    return expr.replace(lambda part: isinstance(part, Trace), _with_state_evolved)
+
+
+def _with_state_evolved(whole: Trace) -> sp.Expr:
+    propagators, evolved = whole.atoms(Propagator), whole.atoms(Evolved)
+    states = [x for x in whole.atoms(Operator) if x.kind == DENSITY and x.arguments == (0,)]
+    if len(propagators) != 1 or len(states) != 1:
+        return whole
+    rest = whole.operand.xreplace(dict.fromkeys([*evolved, *states], sp.Dummy()))
+    if (
+        not rest.is_commutative
+        or rest.has(Node)
+        or support_of(*states) != support_of(whole.operand)
+    ):
+        return whole
+    plain = {x: x.operator for x in evolved}
+    return whole.xreplace({**plain, states[0]: states[0](propagators.pop().time)})
+
+
+@lru_cache(maxsize=256)
+def worked_out(number: sp.Expr) -> sp.Expr:
+    """A trace or a matrix element in closed form, if it has one."""
+    try:
+        return evaluate(number)
+    except (UnsupportedError, LimitError):
+        return number
+
+
+def with_norms_worked_out(state: sp.Expr) -> sp.Expr:
+    """A state such as exp(−βH)/Tr exp(−βH), with a number for each trace."""
+    return state.replace(lambda x: isinstance(x, Trace) and not x.has(Operator), worked_out)
+
+
+@lru_cache(maxsize=256)
+def with_integrals_worked_out(value: sp.Expr) -> sp.Expr:
+    """The value of a name such as k(t), with a checked closed form for each integral that has one."""
+    return value.replace(lambda x: isinstance(x, sp.Integral) and x.is_commutative, _integrated)
+
+
+def _integrated(integral: sp.Integral) -> sp.Expr:
+    [(variable, *ends), *others] = integral.limits
+    if others or len(ends) != 2 or integral.has(AppliedUndef):
+        return integral
+    try:
+        return definite_integral(integral.function, variable, *ends)
+    except (UnsupportedError, LimitError):
+        return integral
 
 
 def heisenberg_operator(operator: sp.Expr, propagator: Propagator) -> sp.Expr:
@@ -32,8 +86,6 @@ def heisenberg_operator(operator: sp.Expr, propagator: Propagator) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def _solution(operator: sp.Expr, hamiltonian: sp.Expr) -> sp.Expr:
-    from symbolic_bath.algebra.heisenberg import heisenberg
-
     if isinstance(operator, Raise):
         return adjoint(_solution(adjoint(operator), hamiltonian))
     return heisenberg(operator, hamiltonian, _CLOCK)
@@ -60,17 +112,22 @@ def _mean(operator: sp.Expr, initial: sp.Expr, propagator: Propagator) -> sp.Exp
     return evaluate(trace(heisenberg_operator(operator, propagator) * initial))
 
 
-def rate_of_change(state: sp.Expr, bath_state: sp.Expr, propagator: Propagator) -> sp.Expr:
+def rate_of_change(state: Operator, initial: sp.Expr, propagator: Propagator) -> sp.Expr:
     """dρ_S/dt in terms of `state`, ρ_S(t), for one mode that is coupled to one thermal mode."""
-    [system] = support_of(state) or ()
-    generator = _generator(system, bath_state, propagator.hamiltonian(_CLOCK))
-    return substituted(
-        generator.apply(state.subs(propagator.time, _CLOCK)), {_CLOCK: propagator.time}
-    )
+    factors = sp.Mul.make_args(initial)
+    own = [x for x in factors if isinstance(x, Operator) and x.support == state.support]
+    bath_state = sp.Mul(*(factor for factor in factors if factor not in own))
+    if len(own) != 1 or len(state.support) != 1 or state.support[0] in modes_of(bath_state):
+        raise UnsupportedError("a master equation is derived only for one mode, in any state")
+    generator = _generator(state.support[0], bath_state, propagator.hamiltonian(_CLOCK))
+    return substituted(generator(state(_CLOCK)), {_CLOCK: propagator.time})
 
 
 @lru_cache(maxsize=16)
-def _generator(system: Mode, bath_state: sp.Expr, hamiltonian: sp.Expr):
+def _generator(
+    system: Mode, bath_state: sp.Expr, hamiltonian: sp.Expr
+) -> Callable[[sp.Expr], sp.Expr]:
+    # Few documents need the models, which take long to import.
     from symbolic_bath.baths.bath import Bath
     from symbolic_bath.baths.model import Model
 
@@ -85,7 +142,7 @@ def _generator(system: Mode, bath_state: sp.Expr, hamiltonian: sp.Expr):
     own, bath = (sp.Add(*(x for x in terms if support_of(x) == {mode})) for mode in (system, copy))
     coupling = sp.Add(*(x for x in terms if support_of(x) == {system, copy}))
     environment = Bath({system: copy}, coupling, occupation=occupation, hamiltonian=bath)
-    return Model(own, environment, t=_CLOCK).lindbladian()
+    return Model(own, environment, t=_CLOCK).lindbladian().apply
 
 
 def solution(unknown: Operator, zeros: Sequence[sp.Expr], unknowns: Sequence[Operator]) -> sp.Expr:

@@ -25,13 +25,14 @@ def summed_indices(tree: Tree) -> set[str]:
 
 
 def free_names(tree: Tree, bound: frozenset[str] = frozenset()) -> Iterator[Tree]:
-    """The names that no sum binds. Subscripts are names too."""
+    """The names that no sum binds, but for those in subscripts."""
     if tree.kind == "name" and key(tree) not in bound:
         yield tree
     if tree.kind == "big":
         bound |= indices_of(tree)
-    for child in tree.children:
-        yield from free_names(child, bound)
+    subscript = {"name": 0, "function": 0, "ket": 1, "bra": 1, "mean": 1}.get(tree.kind)
+    for place, child in enumerate(tree.children):
+        yield from free_names(child, bound) if place != subscript else ()
 
 
 def is_letter(tree: Tree, letter: str) -> bool:

@@ -15,6 +15,7 @@ from symbolic_bath.reading.survey import DOTS
 from symbolic_bath.reading.syntax import EMPTY, Tree, core, factors, is_round, name
 
 _NEARBY = 60
+_TIMELESS = "a state without a time is read at"
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Trial:
 
     link: Link
     entries: tuple[Entry, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[tuple[str, str], ...] = ()
     cites: Equation | None = None
     is_solved: bool = False
 
@@ -41,31 +42,28 @@ def tried(claim: Claim, clock: Clock, citable: Sequence[Equation] = ()) -> Trial
     trials = []
     for sized in claim.at_each_size():
         trial = _in_each_reading(sized, clock, citable)
-        note = (f"{sized.sizer.size} = {sized.sizer.value}",) if sized.sizer else ()
-        trials.append(replace(trial, notes=note + trial.notes))
+        if sizer := sized.sizer:
+            heading = f"{'only for' if trial.status == 'proved' else 'for'} {sizer.size} ="
+            trial = replace(trial, notes=((heading, str(sizer.value)), *trial.notes))
         if trial.status == "refuted":
-            return trials[-1]
+            return trial
+        trials.append(trial)
     if undecided := [trial for trial in trials if trial.status == "undecided"]:
         return undecided[0]
     link = replace(trials[0].link, verdict=together([trial.link.verdict for trial in trials]))
-    if len(trials) == 1 and not sized.sizer:
-        return trials[0]
-    sizes = ", ".join(trial.notes[0].partition(" = ")[2] for trial in trials)
-    only = f"only for {trials[0].notes[0].partition(' = ')[0]} = {sizes}"
-    return replace(trials[0], link=link, notes=(only, *trials[0].notes[1:]))
+    return replace(trials[0], link=link, notes=tuple(x for trial in trials for x in trial.notes))
 
 
 def _in_each_reading(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Trial:
     """A state without a time is the one at t, or else the initial one."""
-    now = _in_each_view(claim, clock, citable, "t")
-    bare = _bare_states(claim)
-    if not bare or not claim.equation.scope.hamiltonian:
+    now = _in_each_view(claim, clock, citable, is_initial=False)
+    if not claim.equation.scope.hamiltonian or not _bare_states(claim):
         return now
     if now.status != "proved":
-        start = _in_each_view(claim, clock, citable, "0")
+        start = _in_each_view(claim, clock, citable, is_initial=True)
         if start.status != "refuted":
-            return replace(start, notes=("with a state that has no time read at time 0",))
-    return replace(now, notes=("with a state that has no time read at time t",))
+            return replace(start, notes=((_TIMELESS, "0"),))
+    return replace(now, notes=((_TIMELESS, "t"),))
 
 
 def _bare_states(claim: Claim) -> bool:
@@ -81,10 +79,12 @@ def _bare_states(claim: Claim) -> bool:
     return states > timed
 
 
-def _in_each_view(claim: Claim, clock: Clock, citable: Sequence[Equation], time: str) -> Trial:
+def _in_each_view(
+    claim: Claim, clock: Clock, citable: Sequence[Equation], is_initial: bool
+) -> Trial:
     trials = []
     for view, variant, cited in _attempts(claim, citable):
-        trial = replace(_in_view(variant, view, time, clock), cites=cited)
+        trial = replace(_in_view(variant, view, is_initial, clock), cites=cited)
         if trial.status != "undecided":
             return trial
         trials.append(trial)
@@ -125,8 +125,8 @@ def _citation(claim: Claim, citable: Sequence[Equation]) -> tuple[Equation, Tree
     return None
 
 
-def _in_view(claim: Claim, view: View, time: str, clock: Clock) -> Trial:
-    meanings = Meanings(claim, view, time)
+def _in_view(claim: Claim, view: View, is_initial: bool, clock: Clock) -> Trial:
+    meanings = Meanings(claim, view, is_initial)
     try:
         statement = claim.as_statement()
     except BeyondError as error:
@@ -142,7 +142,4 @@ def _in_view(claim: Claim, view: View, time: str, clock: Clock) -> Trial:
             verdict=replace(link.verdict, status="undecided", counterexample=None, reason=reason),
         )
     entries = {x.identity: x for x in (*claim.entries(claim.sides), *meanings.entries)}
-    is_solved = (
-        meanings.has_dynamics and bool(claim.equation.scope.hamiltonian) and view != View.ANY_STATE
-    )
-    return Trial(link, tuple(entries.values()), is_solved=is_solved)
+    return Trial(link, tuple(entries.values()), is_solved=meanings.is_solved)
