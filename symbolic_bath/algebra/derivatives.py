@@ -122,6 +122,10 @@ class _Rules:
             return self._of_evolution(node)
         if isinstance(node, Trace | PartialTrace):
             self.proof += Proof(axioms=(Axiom.EXCHANGE,))
+            if isinstance(node, Trace) and isinstance(node.operand, Exp):
+                # Under the trace, Duhamel's integrand does not depend on s.
+                self.proof += Proof(axioms=(Axiom.CYCLICITY,))
+                return Trace(self.derivative(node.operand.args[0]) * node.operand, node.args[1])
             slope = self.derivative(node.operand)
             return slope if slope == 0 else node.func(slope, node.args[1])
         if isinstance(node, MatrixElement):

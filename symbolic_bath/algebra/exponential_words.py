@@ -11,7 +11,7 @@ from symbolic_bath.algebra.exponential_products import Products, Run
 from symbolic_bath.algebra.exponentials import Exponentials
 from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.node import Node
-from symbolic_bath.algebra.operators import Ladder, Lower, Raise
+from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
 from symbolic_bath.algebra.states import FockKet, Ket
 from symbolic_bath.algebra.words import word_terms
 from symbolic_bath.errors import UnsupportedError
@@ -98,6 +98,10 @@ class Gatherer:
                 return shifted, letter
         with suppress(UnsupportedError):
             return exponent, self.rules.conjugated(-exponent, letter)
+        # Y e^(WY) = e^(YW) Y
+        words = [(sp.Mul.make_args(word), x) for word, x in self.rules.terms(exponent).items()]
+        if isinstance(letter, Operator) and all(word[-1] == letter for word, _ in words):
+            return sp.Add(*(sp.Mul(x, letter, *word[:-1]) for word, x in words)), letter
         return None
 
     def _on_state(self, word: Word, coefficient: sp.Expr) -> tuple[Word, sp.Expr]:

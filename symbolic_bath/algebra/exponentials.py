@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
@@ -32,7 +33,7 @@ from symbolic_bath.scalars.evidence import Proof
 # Conjugation passes through these: G f(Y) G⁻¹ = f(G Y G⁻¹).
 _FUNCTIONS = (
     *(sp.Add, sp.Mul, sp.Pow, Exp, Commutator, Anticommutator),
-    *(sp.log, TrigonometricFunction, HyperbolicFunction),
+    *(sp.log, AppliedUndef, TrigonometricFunction, HyperbolicFunction),
 )
 # f(X) = p e^(kX) + q e^(−kX), as (k, p, q).
 WAVES = {

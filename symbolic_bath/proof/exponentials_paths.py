@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.derivatives import differentiated
@@ -17,6 +18,7 @@ from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Proof
 from symbolic_bath.scalars.integrals import is_continuous
+from symbolic_bath.scalars.signs import POSITIVE
 
 _SCALE = sp.Dummy("lambda", positive=True)
 _CLOSED_SCALE = sp.Dummy("lambda", nonnegative=True)
@@ -66,11 +68,22 @@ def _is_continuous_on_path(path: sp.Basic, assumptions: Assumptions) -> bool:
         return True
     if not path.has(Node):
         closed = substituted(path, {_SCALE: _CLOSED_SCALE})
-        return is_continuous(closed, _CLOSED_SCALE, assumptions.plus(_CLOSED_SCALE <= 1))
+        known = assumptions.plus(_CLOSED_SCALE <= 1, *_positive_parts(closed, assumptions))
+        return is_continuous(closed, _CLOSED_SCALE, known)
     entire = isinstance(path, sp.Add | sp.Mul | Exp) or (
         path.is_Pow and path.exp.is_Integer and path.exp > 0
     )
     return entire and all(_is_continuous_on_path(part, assumptions) for part in path.args)
+
+
+def _positive_parts(scalar: sp.Expr, assumptions: Assumptions) -> Iterator[Boolean]:
+    """x + yλⁿ is monotonic, so it is positive all along if it is at both ends."""
+    for part in scalar.atoms(sp.Add):
+        start, moving = part.as_independent(_CLOSED_SCALE, as_Add=True)
+        slope, power = moving.as_coeff_exponent(_CLOSED_SCALE)
+        monotonic = power.is_positive and not slope.has(_CLOSED_SCALE)
+        if monotonic and all(assumptions.signs(x) == POSITIVE for x in (start, start + slope)):
+            yield sp.Gt(part, 0, evaluate=False)
 
 
 def _without_scale(proof: Proof) -> Proof | None:

@@ -173,8 +173,8 @@ class Simplifier:
     def _of_trace(self, trace: Trace) -> sp.Expr:
         operand = self._simplified(trace.operand)
         if operand.has(Exp):
-            words = word_terms(operand, self._rules.assumptions)
-            turned = self._simplified(sp.Add(*(x * sp.Mul(*_rotated(word)) for word, x in words)))
+            words = word_terms(self._inside(trace.operand), self._rules.assumptions)
+            turned = self._simplified(sp.Add(*(sp.Mul(x, *_rotated(word)) for word, x in words)))
             if turned.count(Exp) < operand.count(Exp):
                 self.proof += Proof(axioms=(Axiom.CYCLICITY,))
                 operand = turned

@@ -9,7 +9,7 @@ from symbolic_bath.algebra.exponents import terms_of
 from symbolic_bath.algebra.matrix_algebra import MatrixAlgebra, diagonal, entries, shape
 from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, modes_of, sorted_modes
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Pauli, Raise
-from symbolic_bath.algebra.states import Bra, FockKet, Ket, MatrixElement, Trace
+from symbolic_bath.algebra.states import Bra, FockKet, MatrixElement, Trace, support_of
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.proof.poles import prove_at_poles
@@ -25,13 +25,15 @@ _LATEST_START = 3
 def prove_matrices(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
     """Prove a claim with explicit matrices entry by entry."""
     spins = [mode for mode in modes_of(difference) if mode.species == SPIN]
+    # A spin that is traced out, or stands only inside numbers, has no part in the matrices.
+    spins = [mode for mode in spins if mode in (support_of(difference) or ())] or spins
     matrices = difference.atoms(MatrixLiteral)
     numeric = {x for x in matrices if all(entry.is_commutative for entry in entries(x))}
     if numeric != matrices:
         if len(spins) == 1 and (2, 2) in map(shape, numeric):
             raise UnsupportedError("cannot tell whether a 2×2 matrix acts on the spin")
     elif difference.has(Tensor):
-        return _by_kronecker_products(difference, spins, assumptions, subgoal)
+        return _by_kronecker_products(difference, assumptions, subgoal)
     elif len(spins) == 1 and set(map(shape, matrices)) <= _SPIN_SHAPES:
         return subgoal(_on_spin(difference, spins[0]), assumptions)
     else:
@@ -51,7 +53,8 @@ def _by_entries(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal)
 
 def _require_one_reading(expr: sp.Expr) -> None:
     """Beside matrices of numbers, any operator but a boson's might be such a matrix itself."""
-    if expr.has(Operator, Ket) or any(mode.species != BOSON for mode in modes_of(expr)):
+    support = support_of(expr)
+    if support is None or any(mode.species != BOSON for mode in support):
         raise UnsupportedError("cannot tell whether the operators act on the rows of the matrices")
 
 
@@ -71,10 +74,12 @@ def _on_spin(expr: sp.Basic, spin: Mode) -> sp.Basic:
 
 
 def _by_kronecker_products(
-    difference: sp.Expr, spins: list[Mode], assumptions: Assumptions, subgoal: Subgoal
+    difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
 ) -> Proof | None:
     """Each spin is read as a 2×2 matrix, and each number in a tensor product as a matrix too."""
-    if len(spins) > 1 and not _are_placed(difference):
+    if len({x for x in modes_of(difference) if x.species == SPIN}) > 1 and not _are_placed(
+        difference
+    ):
         raise UnsupportedError("cannot tell on which space a matrix in a tensor product acts")
     explicit = _spins_as_matrices(difference)
     _require_one_reading(explicit)

@@ -47,6 +47,8 @@ class _Places:
         if isinstance(expr, Tensor):
             factors = [self._within(x, place) for place, x in enumerate(expr.args)]
             return sp.Mul(*factors)
+        if expr.is_Pow and isinstance(expr.base, Tensor) and expr.exp.is_integer:
+            return self.assigned(Tensor(*(factor**expr.exp for factor in expr.base.args)))
         if isinstance(expr, Trace) and expr.has(Tensor):
             return self._trace(expr)
         if not self._copied:
