@@ -2,14 +2,18 @@
 
 import argparse
 import json
+import re
 import sys
 from pathlib import Path
+from typing import Any
 
 from symbolic_bath.errors import InputError
 from symbolic_bath.reading.keywords import CONVENTIONS, ROLES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    # So that a formula may open with a minus sign, as a negative number may.
+    parser._negative_number_matcher = re.compile(r"-[^-]")
     parser.add_argument("latex", metavar="LATEX", help="the identity, or - for standard input")
     parser.add_argument(
         "--assume",
@@ -53,11 +57,25 @@ def run(arguments: argparse.Namespace) -> int:
     text = _standard_input() if arguments.latex == "-" else arguments.latex
     keywords = {role: getattr(arguments, role) for role in ROLES}
     keywords["convention"] = dict(choice.partition("=")[::2] for choice in arguments.convention)
-    keywords["macros"] = _preamble(arguments.preamble) if arguments.preamble else ""
-    verdict = verify(text, assume=arguments.assume, timeout=arguments.timeout, **keywords)
-    report = verdict.as_json()
-    print(json.dumps(report, indent=2) if arguments.json else verdict)
+    macros = _preamble(arguments.preamble) if arguments.preamble else ""
+    opinions = _opinions(text, macros, keywords) if arguments.second_reader else []
+    verdict = verify(
+        text, assume=arguments.assume, timeout=arguments.timeout, macros=macros, **keywords
+    )
+    if arguments.json:
+        extra = {"second_reader": [x.as_json() for x in opinions]} if opinions else {}
+        print(json.dumps(verdict.as_json() | extra, indent=2))
+    else:
+        print(verdict, *(f"  second reader {opinion}" for opinion in opinions), sep="\n")
     return EXIT_STATUS[verdict.status]
+
+
+def _opinions(text: str, macros: str, keywords: dict[str, Any]) -> list[Any]:
+    from symbolic_bath.reading.declarations import Declarations
+    from symbolic_bath.reading.second import opinions
+    from symbolic_bath.reading.source import Preamble
+
+    return list(opinions(Preamble(macros).read(text), Declarations.of(**keywords)))
 
 
 def _standard_input() -> str:

@@ -206,7 +206,8 @@ def with_repeated_summed(
             axes[key(letter)] = letter
 
     def repeated(letters: dict[str, Tree]) -> list[Tree]:
-        free = (x for x in letters if x not in reader.bindings and not is_component(letters[x]))
+        taken = reader.bindings.keys() | reader.declarations.objects.keys()
+        free = (x for x in letters if x not in taken and not is_component(letters[x]))
         return [letters[x] for x in free if scripted[x] > 1]
 
     indices = {"epsilon": repeated(of_epsilon), "all": repeated(of_epsilon | axes), "none": []}

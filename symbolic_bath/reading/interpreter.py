@@ -28,6 +28,7 @@ from symbolic_bath.reading.survey import DOTS, Survey, is_conjugated
 from symbolic_bath.reading.symbols import NATURAL, Symbols
 from symbolic_bath.reading.syntax import EMPTY, Tree, bare, combined, is_round, key, name, parts
 
+_UPRIGHT = {"e": sp.E, "i": sp.I}
 _TIMES = frozenset({"t", "tau", "s"})
 
 
@@ -219,6 +220,8 @@ class Interpreter:
         return arithmetic.raised(self, value, tree.sup)
 
     def _meaning(self, tree: Tree) -> sp.Expr:
+        if tree.marks == ("mathrm",) and key(tree) in _UPRIGHT and not self._in_index:
+            return _UPRIGHT[key(tree)]
         if key(tree) in self.bindings and "hat" not in tree.marks and not tree.sup:
             return self.bindings[key(tree)] if self._in_index else self.symbols.value(tree)
         if (given := self.context.meaning(tree, self)) is not None:

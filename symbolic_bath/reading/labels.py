@@ -1,7 +1,8 @@
 """What the letters in the label of a state or in the script of a spin stand for."""
 
 from symbolic_bath.reading.declarations import Declarations, looked_up
-from symbolic_bath.reading.syntax import Tree, bare, factors, parts
+from symbolic_bath.reading.syntax import Tree, bare, factors, key, parts
+from symbolic_bath.reading.vocabulary import GREEK
 
 FOCK, COHERENT, VECTOR, LEVEL = "fock", "coherent", "vector", "level"
 LEVELS = {"e": 1, "g": 0, r"\uparrow": 1, r"\downarrow": 0}
@@ -56,6 +57,10 @@ def label_kind(label: Tree, declarations: Declarations) -> str:
     for name in names:
         if declared := looked_up(declarations.labels, name):
             return declared
+    given = [declarations.objects.get(key(name)) for name in names]
+    if given and None not in given:
+        is_greek = any(name.text in GREEK for name in names)
+        return COHERENT if is_greek and not all(x.is_integer for x in given) else FOCK
     if label.kind == "label" or label.kind == "name" and label.text in LEVELS and not label.sup:
         return LEVEL
     if any(name.text in AMPLITUDES for name in names):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from symbolic_bath.reading.cleaning import Cleaner
 from symbolic_bath.reading.faults import MAX_TOKENS, ReadError, ReadLimitError, shallow
 from symbolic_bath.reading.grammar import parse
-from symbolic_bath.reading.nesting import CASES, Item, Nest, nested, place
+from symbolic_bath.reading.nesting import CASES, Item, Nest, nested, place, split
 from symbolic_bath.reading.pieces import Piece, pieces
 from symbolic_bath.reading.syntax import EMPTY, Tree
 from symbolic_bath.reading.tokens import Token
@@ -73,11 +73,18 @@ def _with_systems_opened(items: list[Item]) -> list[Item]:
     opened: list[Item] = []
     for item in items:
         before = next((old.text for old in reversed(opened) if old.text not in (THIN, "&")), ROW)
-        if isinstance(item, Nest) and item.text == CASES and before in {ROW, ",", *IMPLICATIONS}:
+        if isinstance(item, Nest) and _is_system(item) and before in {ROW, ",", *IMPLICATIONS}:
             opened += [*item.items, item.at.as_(ROW)]
         else:
             opened.append(item)
     return opened
+
+
+def _is_system(nest: Nest) -> bool:
+    """Whether these are `cases` that open with an equation, rather than with a value."""
+    first, *others = split(split(nest.items, ROW)[0], "&")
+    is_aligned = any(item.text in RELATIONS for cell in others[:1] for item in cell[:1])
+    return nest.text == CASES and (_has(first, RELATIONS) or is_aligned)
 
 
 def _arranged(found: list[Piece]) -> list[Statement]:

@@ -12,7 +12,7 @@ from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.reading import binders, functions, kets
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.survey import is_dissipator
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, keys_in
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, keys_in, listed
 from symbolic_bath.reading.vocabulary import THIN
 
 if TYPE_CHECKING:
@@ -93,9 +93,7 @@ class _Run:
             following = self._take()
             arguments = (group,) if group.text != "()" else group.children
             if function.text in _OF_LISTS:
-                while len(group.children) == 1 and group.sub.kind == "group":
-                    group = group.sub
-                arguments = group.children
+                arguments = listed(group)
             elif following is group and self._goes_on(function, group):
                 arguments = (combined("product", [group, self._take()]),)
             value = functions.named_function(self._reader, function, arguments)

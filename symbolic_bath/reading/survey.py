@@ -16,6 +16,7 @@ from symbolic_bath.reading.syntax import (
     factors,
     is_round,
     key,
+    listed,
     name,
     parts,
     stem,
@@ -157,7 +158,7 @@ class Survey:
             if item.kind == "derivative" and not item.children[0] and len(items) == index + 2:
                 self._derivative(item, following)
             if index and items[index - 1].text in ("min", "max", "gcd") and item.kind == "group":
-                item = Tree("list", "", item.children)
+                item = Tree("list", "", listed(item))
             if index and is_dissipator(items[index - 1], item):
                 here |= Place.OPERAND
             self._visit(item, here, owner, core(following) if is_round(core(following)) else EMPTY)

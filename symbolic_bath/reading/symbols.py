@@ -196,7 +196,7 @@ class Symbols:
         uses = self._survey.of(name)
         found = places(uses)
         is_bound = "i" in self._reader.bindings
-        if "mathrm" in name.marks or not (is_bound or found & (Place.SUBSCRIPT | Place.COUNT)):
+        if not (is_bound or found & (Place.SUBSCRIPT | Place.COUNT)):
             return True
         if any("mathrm" in use.name.marks for use in uses):
             return False

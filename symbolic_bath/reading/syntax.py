@@ -153,6 +153,13 @@ def bare(tree: Tree) -> Tree:
     return tree
 
 
+def listed(group: Tree) -> tuple[Tree, ...]:
+    """The entries of a group, under any number of brackets."""
+    while len(group.children) == 1 and group.sub.kind == "group":
+        group = group.sub
+    return group.children
+
+
 def is_round(tree: Tree) -> bool:
     """Whether this is a group in round brackets."""
     return tree.kind == "group" and tree.text == "()"
