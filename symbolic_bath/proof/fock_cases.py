@@ -11,7 +11,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.algebra.nesting import as_sums, simplified, unbounded_indices
+from symbolic_bath.algebra.nesting import (
+    as_sums,
+    independent_factors,
+    simplified,
+    unbounded_indices,
+)
 from symbolic_bath.algebra.summands import (
     Integers,
     Summand,
@@ -170,7 +175,12 @@ class _Case:
             return proof if terms[0].inside(known).is_contradictory() else None
         if cases := self._by_equation(terms) or self._by_remainder(terms) or self._by_bound(terms):
             return all_proved(proof, (case.prove(part, subgoal) for case, part in cases))
-        return all_proved(proof, [subgoal(sp.Add(*(as_sums(x, known) for x in terms)), known)])
+        if len(terms) == 1 and len(factors := independent_factors(terms[0], known)) > 2:
+            claims = [[factor] for factor in reversed(factors)]
+        else:
+            claims = [terms]
+        tried = (subgoal(sp.Add(*(as_sums(x, known) for x in claim)), known) for claim in claims)
+        return all_proved(proof, [next(filter(None, tried), None)])
 
     def _by_equation(self, terms: Sequence[Summand]) -> list[tuple["_Case", list[Summand]]]:
         free = [x for term in terms for x in term.equations if not term.is_summed_in(x)]

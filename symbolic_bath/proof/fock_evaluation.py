@@ -6,8 +6,8 @@ from itertools import combinations, starmap
 
 import sympy as sp
 
-from symbolic_bath.algebra.compounds import Exp, Propagator
-from symbolic_bath.algebra.diagonal import Diagonal
+from symbolic_bath.algebra.compounds import Exp, NormalOrdered, Propagator, Shorthand
+from symbolic_bath.algebra.diagonal import Diagonal, is_polynomial
 from symbolic_bath.algebra.fock import Action, State
 from symbolic_bath.algebra.fock_exponentials import mixed_creators, rewritten_exponential
 from symbolic_bath.algebra.fock_ordering import arranged, contracted
@@ -25,7 +25,7 @@ from symbolic_bath.algebra.fock_words import (
 from symbolic_bath.algebra.modes import BOSON
 from symbolic_bath.algebra.nesting import as_sums, unbounded_indices
 from symbolic_bath.algebra.node import Node
-from symbolic_bath.algebra.operators import Ladder, Pauli
+from symbolic_bath.algebra.operators import Ladder, Operator, Pauli
 from symbolic_bath.algebra.states import (
     Bra,
     CoherentKet,
@@ -73,6 +73,8 @@ class Evaluation:
         normalised = arbitrary is Arbitrary.NORMALISED_ELEMENTS
         self.action = Action(self.space, self._expansion, self.unknowns, normalised)
         self._moments = arbitrary is Arbitrary.MOMENTS
+        self._values: dict[tuple[sp.Expr, Assumptions], list[Summand]] = {}
+        self._polynomials: dict[tuple[sp.Expr, Assumptions], sp.Expr] = {}
         needs = {Axiom.COMMUTATION: (Ladder, Pauli), Axiom.EVOLUTION: (Propagator,)}
         self._proof = Proof(axioms=tuple(x for x, kinds in needs.items() if whole.has(*kinds)))
 
@@ -83,6 +85,10 @@ class Evaluation:
 
     def words(self, expr: sp.Expr, known: Assumptions) -> Iterator[Word]:
         """Words in canonical order that add up to `expr`. Their weights may hold traces."""
+        if expr.has(Shorthand) and not expr.has(NormalOrdered, *BINDERS):
+            # Brackets of polynomials are multiplied out much faster than those of words.
+            traces = expr.atoms(PartialTrace)
+            expr = expr.xreplace({x: self._polynomial(x, known) for x in sp.ordered(traces)})
         for raw in self._expansion.words(expr, known):
             words = [Word(raw.weight)]
             for letter in raw.letters:
@@ -100,7 +106,7 @@ class Evaluation:
             return
         factors.remove(pending)
         rest = Summand(sp.Mul(*factors), weight.indices, weight.bounds, weight.equations)
-        for part in self._factor(pending, rest.inside(known)):
+        for part in self._remembered(pending, rest.inside(known)):
             yield from self.terms(rest * part, known)
 
     def value(self, expr: sp.Basic, known: Assumptions) -> sp.Basic:
@@ -121,6 +127,21 @@ class Evaluation:
     def _arranged(self, word: Word) -> Iterator[Word]:
         return (contracted(x, self.space) for x in arranged(word, self.space, self._moments))
 
+    def _polynomial(self, trace: PartialTrace, known: Assumptions) -> sp.Expr:
+        """A partial trace as a polynomial, if it is plainly one, and otherwise as it is."""
+        if trace.has(Operator, Ket, Exp, Propagator):
+            return trace
+        if (trace, known) not in self._polynomials:
+            parts = [
+                as_sums(term, known) * Block(*word.letters)
+                for word in self._reduced(trace, known)
+                for term in self.terms(word.weight, known)
+            ]
+            total = written_out(sp.Add(*parts))
+            plain = is_polynomial(total) and not total.has(sp.Sum, sp.Piecewise)
+            self._polynomials[trace, known] = total if plain else trace
+        return self._polynomials[trace, known]
+
     def _reduced(self, letter: sp.Expr, known: Assumptions) -> list[Word]:
         if not isinstance(letter, PartialTrace):
             return [Word(letters=(letter,))]
@@ -132,6 +153,15 @@ class Evaluation:
                 self._use_cyclicity(letters, modes)
         return results
 
+    def _remembered(self, factor: sp.Expr, known: Assumptions) -> list[Summand]:
+        """The terms of a factor. Those with indices are made anew, as no two sums may share one."""
+        if (factor, known) in self._values:
+            return self._values[factor, known]
+        terms = [x for part in self._factor(factor, known) for x in self.terms(part, known)]
+        if not any(term.indices for term in terms):
+            self._values[factor, known] = terms
+        return terms
+
     def _factor(self, factor: sp.Expr, known: Assumptions) -> Iterator[Summand]:
         if isinstance(factor, Trace):
             for word in self.words(factor.operand, known):
@@ -140,8 +170,7 @@ class Evaluation:
             yield from self._element(*factor.args, known)
         elif factor.is_Pow and isinstance(factor.base, Node) and is_short_power(factor):
             rest = factor.base ** (factor.exp - 1)
-            for first in self.terms(Summand(factor.base), known):
-                yield first * rest
+            yield from (first * rest for first in self._remembered(factor.base, known))
         elif (words := self._expansion.words(factor, known)) != [Word(Summand(factor))]:
             yield from (word.weight for word in words)
         else:
