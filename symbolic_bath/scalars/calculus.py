@@ -31,9 +31,21 @@ def differentiated(node: sp.Derivative | sp.Subs) -> sp.Expr | None:
     if any(part.has(*variables) for part in rough):
         return None
     if not all(order.is_Integer and order <= _MAX_ORDER for _, order in node.variable_count):
-        return None
+        return _of_any_order(inner, *node.variable_count[0]) if len(variables) == 1 else None
     result = sp.diff(inner, *node.variable_count)
     return None if result == node else result
+
+
+def _of_any_order(f: sp.Expr, x: sp.Symbol, n: sp.Expr) -> sp.Expr | None:
+    """The nth derivative of an exponential, or of a power, of a linear function."""
+    factor, varying = f.as_independent(x, as_Add=False)
+    base, power = varying.as_base_exp()
+    linear = power if base is sp.E else base
+    if not (n.is_integer and n.is_nonnegative) or (rate := sp.diff(linear, x)).has(x):
+        return None
+    if base is sp.E:
+        return rate**n * f
+    return None if power.has(x) else factor * rate**n * sp.ff(power, n) * base ** (power - n)
 
 
 def _is_even_modulus(node: sp.Basic) -> bool:

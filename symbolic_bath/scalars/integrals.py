@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -50,12 +51,29 @@ def definite_integral(
     for term in sp.Add.make_args(sp.expand_mul(f, deep=False)):
         factor, varying = term.as_independent(s, as_Add=False)
         guesses = (search(varying, s) for search in (_by_exponentials, _by_table))
-        value = _integral(varying, limit, assumptions, guesses)
+        value = _by_gamma_function(varying, limit, assumptions)
+        if value is None:
+            value = _integral(varying, limit, assumptions, guesses)
         if value is None:
             left.append(factor * sp.Integral(varying.xreplace({s: index}), (index, lower, upper)))
         else:
             closed.append(factor * value)
     return tidy(sp.Add(*closed), assumptions) + sp.Add(*left)
+
+
+@lru_cache(maxsize=256)
+def with_integrals_evaluated(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
+    """`expr` with each outermost definite integral replaced by a value that has no new pole."""
+    if not expr.has(sp.Integral) or isinstance(expr, sp.Sum | sp.Product | sp.Subs):
+        return expr
+    if not isinstance(expr, sp.Integral):
+        return expr.func(*(with_integrals_evaluated(arg, assumptions) for arg in expr.args))
+    if len(expr.limits) > 1 or len(expr.limits[0]) < 3 or expr.function.has(sp.Integral):
+        return expr
+    if not all(x.is_extended_real or assumptions.is_real(x) for x in expr.limits[0][1:]):
+        return expr
+    value = definite_integral(expr.function, *expr.limits[0], assumptions)
+    return expr if value.has(sp.Integral) or conditions_for(value, assumptions) else value
 
 
 def _unused_name(t: sp.Symbol, f: sp.Expr, limits: sp.Tuple) -> sp.Symbol:
@@ -93,6 +111,27 @@ def _has_discrete_pole(primitive: sp.Expr, assumptions: Assumptions) -> bool:
     """The pole of exp(ins)/n at n = 0 can cancel between the limits, and leave a wrong value."""
     conditions = conditions_for(primitive, assumptions)
     return any(all(x.is_integer for x in condition.free_symbols) for condition in conditions)
+
+
+def _by_gamma_function(f: sp.Expr, limit: tuple, known: Assumptions) -> sp.Expr | None:
+    """Euler's integral of s^a exp(−c s^b) over s > 0, and Gaussian moments over the whole line."""
+    s, lower, upper = limit
+    a, exponent = sp.S.Zero, sp.S.Zero
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(f)):
+        if base is not sp.E and (base != s or power.has(s)):
+            return None
+        a, exponent = (a, exponent + power) if base is sp.E else (a + power, exponent)
+    polynomial = exponent.as_poly(s) if upper is sp.oo and exponent.has(s) else None
+    if polynomial is None or not known.signs(a + 1) == known.signs(-polynomial.LC()) == POSITIVE:
+        return None
+    b, c, offset = polynomial.degree(), -polynomial.LC(), polynomial.TC()
+    if lower == 0 and len(sp.Poly(exponent - offset, s).terms()) == 1:
+        return sp.exp(offset) * sp.gamma((a + 1) / b) / (b * c ** ((a + 1) / b))
+    if lower is -sp.oo and b == 2 and a.is_Integer:
+        source = sp.Dummy()
+        generating = sp.sqrt(sp.pi / c) * sp.exp(offset + source**2 / (4 * c))
+        return sp.diff(generating, source, a).subs(source, polynomial.nth(1))
+    return None
 
 
 def _by_radicands(f: sp.Expr, s: sp.Dummy, assumptions: Assumptions) -> Iterator[sp.Expr]:

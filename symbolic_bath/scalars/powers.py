@@ -51,6 +51,9 @@ class Powers:
             raise NotShownError
         [(monomial, c)] = self._opened(term).items()
         logs, rest, negative = [self._log_of_rational(abs(c))], [], c < 0
+        unknown = [(g, k) for g, k in monomial if self._signs(g) != POSITIVE]
+        if nonnegative and len(unknown) == 1 and unknown[0][1] in (1, -1):
+            self._learn_sign(unknown[0][0], -1 if negative else 1)
         for g, k in monomial:
             signs = self._signs(g)
             if signs <= NONNEGATIVE:
@@ -199,6 +202,11 @@ class Powers:
         g = self._tower.base(self._tower.reduced(p))
         self._magnitudes.add(g)
         return self._log_of(g)
+
+    def _learn_sign(self, g: int, side: int) -> None:
+        """A sum of squares is no longer seen to be positive once it is multiplied out."""
+        if self._tower[g].kind is Kind.BASE and g not in self._log_moduli:
+            self._log_moduli[g] = self._log_of_magnitude(laurent.scaled(laurent.variable(g), side))
 
     def _learn_modulus(self, term: Poly) -> None:
         """A product of complex factors that is at least zero, as sin k may be, is its modulus."""

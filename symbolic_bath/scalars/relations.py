@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic_bath.scalars import laurent
 from symbolic_bath.scalars.conjugates import conjugated
@@ -28,7 +29,7 @@ def _impose(rewriter: Rewriter, p: Poly) -> None:
     p = tower.reduced(p)
     if tower.vanishes(p):
         return
-    if not any(tower[g].expr.free_symbols for g in laurent.generators(p)):
+    if all(_is_constant(tower[g].expr) for g in laurent.generators(p)):
         return
     denominator = tuple(
         (g, -e) for g, e in laurent.monomial_content(p) if e < 0 and tower[g].kind is Kind.BASE
@@ -56,12 +57,16 @@ def _impose(rewriter: Rewriter, p: Poly) -> None:
                 rewriter.splits.on_condition(sp.Eq(factor, 0, evaluate=False))
 
 
+def _is_constant(expr: sp.Expr) -> bool:
+    return not expr.free_symbols and not expr.has(AppliedUndef)
+
+
 def _options(rewriter: Rewriter, p: Poly, g: int) -> list[tuple[tuple, int, Rational, Poly, Poly]]:
     """Each way to read p = 0 as coefficient·g^degree + rest = 0, with a cost first."""
     generator = rewriter.tower[g]
     parts = laurent.by_exponent(p, g)
     is_root = generator.kind is Kind.BASE and generator.degree == 1 and parts.keys() <= {0, _HALF}
-    if (generator.value is not None and not is_root) or not generator.expr.free_symbols:
+    if (generator.value is not None and not is_root) or _is_constant(generator.expr):
         return []
     invertible = 0 not in rewriter.assumptions.signs(generator.expr)
     options = []

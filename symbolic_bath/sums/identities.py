@@ -1,7 +1,9 @@
 """Proving that an expression with sums and products in it is zero."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -25,7 +27,7 @@ from symbolic_bath.sums.nests import Nest, nests_of
 from symbolic_bath.sums.pieces import cancels
 from symbolic_bath.sums.poles import at_pole, fixed_poles, in_general_position, poles
 from symbolic_bath.sums.record import Record
-from symbolic_bath.sums.regions import Divergent, Region, Singular, Unsolved, by_cases
+from symbolic_bath.sums.regions import Divergent, Region, Singular, Undecided, Unsolved, by_cases
 from symbolic_bath.sums.reindexing import exchanged_nest
 from symbolic_bath.sums.summation import Summation
 
@@ -45,6 +47,17 @@ def prove_sums_zero(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) ->
     ("Zeilberger's algorithm",)
     """
     expr = sp.S(expr) if isinstance(expr, int) else expr
+    proof = _prove(expr, assumptions)
+    if proof is None and expr.has(sp.Integral):
+        from symbolic_bath.scalars.integrals import with_integrals_evaluated
+
+        evaluated = with_integrals_evaluated(expr, assumptions)
+        proof = _prove(evaluated, assumptions) if evaluated != expr else None
+        return proof and Proof.by("integration") + proof
+    return proof
+
+
+def _prove(expr: sp.Expr, assumptions: Assumptions) -> Proof | None:
     if not expr.has(*BINDERS):
         proof = prove_zero(expr, assumptions)
         if proof is not None or not expr.has(*SERIES_FUNCTIONS):
@@ -82,6 +95,22 @@ def _finished(proof: Proof, expr: sp.Expr, integers: dict[sp.Symbol, sp.Symbol])
     methods = [method for method in proof.methods if method != "writing out the terms"]
     methods = methods or list(proof.methods) or ["exact arithmetic"]
     return Proof() + Proof(tuple(methods), tuple(map(restored, proof.conditions)), proof.axioms)
+
+
+def _asking_last(attempts: Iterable[Attempt]) -> Iterator[Attempt]:
+    """The same attempts, but a case distinction is asked for only when all have failed."""
+    questions: list[Undecided] = []
+
+    def patiently(attempt: Attempt) -> None:
+        try:
+            attempt()
+        except Undecided as question:
+            questions.append(question)
+            raise Unsolved("a case distinction is needed") from None
+
+    yield from (partial(patiently, attempt) for attempt in attempts)
+    if questions:
+        raise questions[0]
 
 
 @dataclass(frozen=True)
@@ -137,45 +166,53 @@ class _Prover:
         return Summation(self.record, Effort.NONE, lenient=True).resolve(expr, region)
 
     def _in_region(self, expr: sp.Expr, region: Region) -> None:
-        if not cancels(with_related_functions(expr, region, self.record), region):
-            first_success(self._attempts(expr, region), self.record)
-
-    def _attempts(self, expr: sp.Expr, region: Region) -> Iterator[Attempt]:
-        if not expr.has(*BINDERS):
+        if cancels(with_related_functions(expr, region, self.record), region):
             return
+        if not expr.has(*BINDERS):
+            raise Unsolved("the terms do not cancel")
         nests = nests_of(expr)
-        k = region.fresh("k", expr)
+        attempts = chain(
+            self._likely(expr, nests, region), _asking_last(self._speculative(expr, nests, region))
+        )
+        first_success(attempts, self.record)
+
+    def _likely(self, expr: sp.Expr, nests: list[Nest], region: Region) -> Iterator[Attempt]:
         sums = [nest for nest in nests if nest.limits]
-        loose = sp.Add(*(nest.summand for nest in nests if not nest.limits))
         arbitrary = arbitrary_heads(nests)
         single = all(len(nest.limits) == 1 for nest in sums)
-        few = single or len(sums) == 2 or not arbitrary
-        if len(sums) > 1 and few and (placed := alignment.matching(sums, k, region)):
+        if len(sums) > 1 and (single or len(sums) == 2 or not arbitrary):
+            placed = alignment.matching(sums, region.fresh("k", expr), region)
             matcher = self if single else replace(self, only_matching=True)
-            yield lambda: matcher._term_by_term(placed, loose, region)
+            if placed is not None:
+                yield partial(matcher._term_by_term, placed, nests, region)
         if self.only_matching:
             return
-        if arbitrary and single:
-            yield lambda: self._by_closed_forms(expr, region, Effort.TELESCOPING)
-        # Comparing coefficients needs absolute convergence, so a single series tries it last.
-        postponed = single and any(nest.is_infinite for nest in sums)
-        if arbitrary and not postponed:
-            yield lambda: self._by_coefficients(nests, region)
         if not arbitrary:
-            yield lambda: self._by_closed_forms(expr, region, Effort.ELEMENTARY)
-            yield lambda: self._by_closed_forms(expr, region, Effort.HYPERGEOMETRIC)
+            yield partial(self._by_closed_forms, expr, region, Effort.ELEMENTARY)
+        elif single:
+            yield partial(self._by_closed_forms, expr, region, Effort.TELESCOPING)
+        # Comparing coefficients needs absolute convergence, so single series try it later.
+        if arbitrary and not (single and any(nest.is_infinite for nest in sums)):
+            yield partial(self._by_coefficients, nests, region)
+
+    def _speculative(self, expr: sp.Expr, nests: list[Nest], region: Region) -> Iterator[Attempt]:
+        if self.only_matching:
+            return
+        sums = [nest for nest in nests if nest.limits]
+        arbitrary = arbitrary_heads(nests)
+        if not arbitrary:
+            yield partial(self._by_closed_forms, expr, region, Effort.HYPERGEOMETRIC)
         if sums and (len(sums) <= 2 or not arbitrary):
-            for guess in alignment.guesses(sums, k):
-                yield lambda guess=guess: self._term_by_term(guess, loose, region)
-        if arbitrary and postponed:
-            yield lambda: self._by_coefficients(nests, region)
+            for guess in alignment.guesses(sums, region.fresh("k", expr)):
+                yield partial(self._term_by_term, guess, nests, region)
+        if arbitrary and any(nest.is_infinite and len(nest.limits) == 1 for nest in sums):
+            yield partial(self._by_coefficients, nests, region)
         if self.may_exchange and not arbitrary:
             for nest in [nest for nest in sums if len(nest.limits) > 1][:_MAX_EXCHANGES]:
-                yield lambda nest=nest: self._by_exchange(nest, nests, region)
+                yield partial(self._by_exchange, nest, nests, region)
         if self.inductions_left:
-            yield from inductions(
-                expr, region, replace(self, inductions_left=self.inductions_left - 1)
-            )
+            inner = replace(self, inductions_left=self.inductions_left - 1)
+            yield from inductions(expr, region, inner)
 
     def _by_closed_forms(self, expr: sp.Expr, region: Region, effort: Effort) -> None:
         closed = Summation(self.record, effort, lenient=True).resolve(expr, region)
@@ -216,9 +253,10 @@ class _Prover:
                 raise Unsolved(f"cannot put in {equation}")
             self.require_zero(special, there)
 
-    def _term_by_term(self, nests: list[Nest], loose: sp.Expr, region: Region) -> None:
-        pieces = [loose]
-        for body, limit in alignment.merged(nests, region):
+    def _term_by_term(self, placed: list[Nest], nests: list[Nest], region: Region) -> None:
+        """`placed` are the sums among `nests`, over one index."""
+        pieces = [nest.summand for nest in nests if not nest.limits]
+        for body, limit in alignment.merged(placed, region):
             short = (limit[2] - limit[1]).is_Integer
             if short or not self._vanishes(body, region.between(*limit)):
                 if self.only_matching and limit[2] is sp.oo:

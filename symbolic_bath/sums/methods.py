@@ -66,9 +66,11 @@ def finite_sum(
             lambda: _by_reduction(shape, k, last, region, summer),
             lambda: by_recurrence(shape, k, last, region, summer),
         ]
-        if effort >= Effort.HYPERGEOMETRIC:
-            methods.append(lambda: hypergeometric.terminating(shape, k, last, region, record))
-        methods.append(lambda: _trim(shape, k, last, region, always=True))
+    if effort >= Effort.HYPERGEOMETRIC:
+        methods += [
+            lambda: hypergeometric.terminating(shape, k, last, region, record),
+            lambda: _trim(shape, k, last, region, always=True),
+        ]
     return scale.as_expr() * first_success(methods, record)
 
 
