@@ -1,45 +1,46 @@
-"""Solving the Heisenberg equations for any strength g(t) of the coupling, and then inserting it.
-
-The solution depends on g through its integral k, so the algebra is done with an arbitrary k(t).
-That keeps the singularity of g at t = 0 and its square roots out of the operators' equations.
-"""
+"""Solving the Heisenberg equations through the angle k(t) = ∫g of the coupling g(t) V."""
 
 import sympy as sp
 
 from symbolic_bath.algebra.heisenberg import heisenberg
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.baths.composite import Composite
-from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.integrals import definite_integral
+from symbolic_bath.scalars.tidy import tidy
 
 
 def solution(x: sp.Expr, whole: Composite) -> sp.Expr:
-    """x(t) in closed form, with coefficients that are not yet tidied."""
-    t, angles = whole.t, {}
-    coupling = _with_angles(whole.coupling, whole, angles)
-    try:
-        found = heisenberg(x, whole.system_hamiltonian + whole.bath_hamiltonian + coupling, t)
-    except UnsupportedError:
-        if not angles:
-            raise
-        # Relations between the strengths, as between cos ωt and sin ωt, may make it solvable.
-        return heisenberg(x, whole.hamiltonian, t)
-    for strength, angle in angles.items():
-        area = definite_integral(strength, t, 0, t, whole.assumptions)
-        slopes = (slope for slope in found.atoms(sp.Derivative) if slope.expr.func == angle)
-        found = found.xreplace({y: substituted(strength, {t: y.variables[0]}) for y in slopes})
-        values = {y: substituted(area, {t: y.args[0]}) for y in found.atoms(angle)}
-        found = found.xreplace(values | {angle(0): sp.S.Zero})
-    return found
+    """x(t) in closed form, with coefficients that are not yet tidied.
+
+    If V commutes with H_S + H_B, then U(t) = U₀(t) exp(−ikV). The algebra is then done with k as
+    a symbol, which keeps the square roots of g and its singularity at t = 0 out of it.
+    """
+    t, terms = whole.t, sp.Add.make_args(whole.coupling)
+    strength = sp.Mul(*terms[0].args_cnc()[0]).as_independent(t, as_Add=False)[1]
+    exchange = sp.Add(*(term / strength for term in terms))
+    if exchange.has(t) or not whole.is_resonant or not whole.assumptions.is_real(strength):
+        return _resolved(heisenberg(x, whole.hamiltonian, t), whole)
+    angle = sp.Dummy("k", real=True)
+    free = heisenberg(x, whole.system_hamiltonian + whole.bath_hamiltonian, t)
+    area = definite_integral(strength, t, 0, t, whole.assumptions)
+    return _resolved(heisenberg(free, exchange, angle).xreplace({angle: area}), whole)
 
 
-def _with_angles(expr: sp.Expr, whole: Composite, angles: dict[sp.Expr, type]) -> sp.Expr:
-    """`expr` with each real strength replaced by the derivative of its entry in `angles`."""
-    if expr.is_Add and not expr.is_commutative:
-        return sp.Add(*(_with_angles(term, whole, angles) for term in expr.args))
-    scalars, operators = expr.args_cnc()
-    constant, strength = sp.Mul(*scalars).as_independent(whole.t, as_Add=False)
-    if not strength.has(whole.t) or not whole.assumptions.is_real(strength):
+def _resolved(expr: sp.Expr, whole: Composite) -> sp.Expr:
+    """`expr` with each exp(i arctan y) as an algebraic function, and its integrals tried again."""
+
+    def algebraic(exponent: sp.Expr) -> sp.Expr:
+        rest, turn = sp.expand_mul(exponent).as_independent(sp.atan, as_Add=True)
+        waves = (sp.expand_trig(wave(turn / sp.I)) for wave in (sp.cos, sp.sin))
+        return sp.exp(rest) * (next(waves) + sp.I * next(waves))
+
+    def integrated(integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+        t, (variable, *ends) = whole.t, limits[0]
+        if len(limits) > 1 or ends != [0, t] or integrand.has(t):
+            return sp.Integral(integrand, *limits)
+        integrand = tidy(substituted(integrand, {variable: t}), whole.assumptions)
+        return definite_integral(integrand, t, 0, t, whole.assumptions)
+
+    if not expr.has(sp.atan):
         return expr
-    angle = angles.setdefault(strength, sp.Function(f"angle {len(angles)}", real=True))
-    return constant * angle(whole.t).diff(whole.t) * sp.Mul(*operators)
+    return expr.replace(sp.exp, algebraic).replace(sp.Integral, integrated)

@@ -10,6 +10,7 @@ from symbolic_bath.algebra.modes import SPIN, Mode, modes_of
 from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, Operator, operator
+from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.algebra.unpacking import Term
 from symbolic_bath.baths.polynomials import degree, linked_groups
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -45,6 +46,13 @@ class Composite:
     def terms(self) -> list[Term]:
         """The normally ordered terms of the whole Hamiltonian."""
         return NormalForm(self.hamiltonian, self.assumptions).terms()
+
+    @cached_property
+    def is_resonant(self) -> bool:
+        """Whether H_S + H_B at any time is shown to commute with the coupling at any other."""
+        free = NormalForm(self.system_hamiltonian + self.bath_hamiltonian, self.assumptions)
+        later = substituted(self.coupling, {self.t: sp.Dummy(positive=True)})
+        return free.commutator(later).is_zero(self.assumptions)
 
     @cached_property
     def interactions(self) -> list[sp.Expr]:

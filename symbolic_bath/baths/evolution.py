@@ -1,7 +1,5 @@
 """The Heisenberg operators of a system with its baths, and their averages over the baths."""
 
-from functools import cached_property
-
 import sympy as sp
 
 from symbolic_bath.algebra.modes import Mode, modes_of
@@ -47,19 +45,12 @@ class Evolution:
                 self._means[monomial] = self.average(self.operator(monomial))
         return sp.Add(*(coefficient * self._means[monomial] for monomial, coefficient in terms))
 
-    @cached_property
-    def mismatch(self) -> sp.Expr:
-        """[H_S + H_B, coupling]. The coupling exchanges energy only if this is zero."""
-        whole = self.composite
-        free = NormalForm(whole.system_hamiltonian + whole.bath_hamiltonian, self.assumptions)
-        return tidy_operator(free.commutator(whole.coupling), self.assumptions)
-
     def _solve(self, mode: Mode) -> None:
         if Lower(mode) in self._solved:
             return
         whole = self.composite
         culprits = [*whole.interactions, *whole.spin_interactions]
-        if culprits and self.mismatch != 0:
+        if culprits and not whole.is_resonant:
             raise UnsupportedError(
                 f"the model interacts through {culprits[0]}, and H_S + H_B does not commute "
                 "with the coupling, so the Heisenberg operators have no closed form here"
