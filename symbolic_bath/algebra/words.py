@@ -15,14 +15,15 @@ from symbolic_bath.algebra.layout import Layout
 from symbolic_bath.algebra.letters import Letter, is_arbitrary
 from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.node import Dagger, adjoint
-from symbolic_bath.algebra.operators import UNITARY, Lower, Operator, Pauli, Raise
-from symbolic_bath.algebra.packed import ONE
+from symbolic_bath.algebra.operators import UNITARY, Ladder, Lower, Operator, Pauli, Raise
+from symbolic_bath.algebra.packed import ONE, ZERO
 from symbolic_bath.algebra.packing import Packer
 from symbolic_bath.algebra.rewriting import MAX_WORD_LENGTH, Rewriter, Words
 from symbolic_bath.algebra.unpacking import sum_of
 from symbolic_bath.algebra.unrolling import unrolled
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.zero import is_zero
 
 WordTerm = tuple[tuple[sp.Expr, ...], sp.Expr]
 """The factors of a word, and its coefficient."""
@@ -49,7 +50,7 @@ class WordReader:
     def __init__(self, whole: sp.Expr, assumptions: Assumptions) -> None:
         self.algebra = Rewriter(assumptions)
         self.inverses: dict[Letter, Words] = {}
-        self._finite = all(mode.species != BOSON for mode in modes_of(whole))
+        self._finite = _is_finite(whole)
 
     def read(self, expr: sp.Expr) -> Words:
         """The polynomial that equals `expr`."""
@@ -117,7 +118,9 @@ class WordReader:
             raise InputError(f"{expr} is zero, and has no inverse")
         letters = [letter for word in inverted for letter in word]
         if not all(is_arbitrary(letter.expr) for letter in letters):
-            return self._letter(sp.Pow(expr, -1, evaluate=False))
+            two_level = all(isinstance(x.expr, Ladder) for x in letters) and _is_finite(expr)
+            closed = two_level and self._inverse_of_quadratic(inverted)
+            return closed or self._letter(sp.Pow(expr, -1, evaluate=False))
         if len(inverted) == 1 and (self._finite or len(letters) < 2):
             [(factors, scalar)] = self.terms(inverted)
             if factors != (expr,):
@@ -126,6 +129,18 @@ class WordReader:
         if inverse not in self.inverses and all(len(word) < 2 for word in inverted):
             self._add_inverse_rules(inverse, inverted, max(letters, key=lambda x: x.order))
         return {(inverse,): ONE}
+
+    def _inverse_of_quadratic(self, x: Words) -> Words | None:
+        """X⁻¹ = (X − α)/β if X² = αX + β, as holds for every operator on one spin."""
+        algebra, lead = self.algebra, next(word for word in x if word)
+        square = algebra.product(x, x)
+        ratio = algebra.coefficient(square.get(lead, ZERO)) / algebra.coefficient(x[lead])
+        shifted = algebra.total([x, algebra.scalar(-sp.cancel(ratio))])
+        rest = dict(self.terms(algebra.product(x, shifted)))
+        beta = rest.pop((), sp.S.Zero)
+        if is_zero(beta, algebra.assumptions) or not all(map(is_zero, rest.values())):
+            return None
+        return algebra.product(algebra.scalar(1 / beta), shifted)
 
     def _add_inverse_rules(self, inverse: Letter, inverted: Words, lead: Letter) -> None:
         """For G = (c X + R)⁻¹ with a number c: G X = (1 − G R)/c and X G = (1 − R G)/c."""
@@ -139,6 +154,10 @@ class WordReader:
         for pair, factors in (((inverse, lead), (alone, rest)), ((lead, inverse), (rest, alone))):
             remainder = algebra.product(algebra.scalar(-1 / factor), *factors)
             algebra.rules[pair] = algebra.total([algebra.scalar(1 / factor), remainder])
+
+
+def _is_finite(expr: sp.Expr) -> bool:
+    return all(mode.species != BOSON for mode in modes_of(expr))
 
 
 def _is_unitary(expr: sp.Expr) -> bool:

@@ -74,6 +74,7 @@ def _undecided_gap(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr | None:
 
 
 def _solved(gap: sp.Expr) -> tuple[sp.Symbol, sp.Expr]:
+    gap = gap.primitive()[1]
     for symbol in sp.ordered(gap.free_symbols):
         for value in (symbol - gap, symbol + gap):
             if not value.has(symbol):

@@ -27,6 +27,7 @@ _OPERATOR_PROVERS = (
     ("traces", "prove_traces"),
     ("fock", "prove_on_states"),
 )
+_INDEXED_PROVERS = (("exponentials_modes", "prove_mode_exponential"), ("indexed", "prove_indexed"))
 _DEEPEST_SUBGOAL = 6
 _MAX_CASES = 200
 
@@ -113,7 +114,7 @@ class ProofSearch:
         if not claim.has(Node):
             return subgoal(claim, assumptions)
         symbolic = coincidences.index_symbols(claim)
-        for names in [("indexed", "prove_indexed")] if symbolic else _OPERATOR_PROVERS:
+        for names in _INDEXED_PROVERS if symbolic else _OPERATOR_PROVERS:
             if proof := self._attempt(_load(*names), claim, assumptions, subgoal):
                 return proof
         return None

@@ -2,12 +2,13 @@
 
 import pytest
 import sympy as sp
-from identities import IDENTITIES, OPEN_SYSTEMS, A, B, N, S, a, ad, alpha, b, bd, c, cd
+from identities import IDENTITIES, OPEN_SYSTEMS, A, B, N, S, a, ad, alpha, b, bd, c, cd, d
 from identities import fock_element as element
 from sympy import I, Integral, Rational, Sum, factorial, oo, pi, sqrt
 
 import symbolic_bath as sb
 from symbolic_bath import dagger, exp, trace
+from symbolic_bath.algebra.arrays import Tensor
 from symbolic_bath.proof.counterexample import find_counterexample
 from symbolic_bath.proof.evaluation import search
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
@@ -17,7 +18,7 @@ x, y, u = sp.symbols("x y u", real=True)
 w, z = sp.symbols("w z")
 t = sp.Symbol("t", positive=True)
 f = sp.Function("f", real=True)
-rho = sb.operator("rho", kind="density", on=a)
+rho, rho_c, rho_d = (sb.operator(f"rho_{x}", kind="density", on=x) for x in (a, c, d))
 
 
 # True wherever both sides are defined, but careless numbers would tell them apart.
@@ -73,6 +74,13 @@ TRAPS = {
     "the logarithm of a state": (exp(sp.log(rho)), rho),
     "a root of a spin": (sqrt(2 + S.x) * sqrt(2 - S.x), sqrt(3)),
     "an arbitrary operator beside a ladder": (trace(A * a * B * ad), trace(ad * A * a * B)),
+    "an odd operator in a partial trace": (
+        trace(dagger(d) * rho_c * rho_d, over=c),
+        dagger(d) * rho_d,
+    ),
+    "the trace of a partial trace": (trace(a * trace(A, over=S)), trace(a * A)),
+    "an operator beside a partial trace": (trace(A * B, over=S), A * trace(B, over=S)),
+    "the trace of an identity factor": (trace(Tensor(S.z**2, sp.S.One)), 4),
     "a nilpotent exponent": (exp(x * c), 1 + x * c),
 }
 

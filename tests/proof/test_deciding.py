@@ -10,6 +10,7 @@ from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 a, c, S = sb.boson("a"), sb.fermion("c"), sb.spin("S")
 ad = sb.dagger(a)
 j, k, l, n = sp.symbols("j k l n", integer=True, nonnegative=True)
+q, r = sp.symbols("q r", integer=True)
 x = sp.Symbol("x", real=True)
 A, B = sb.operator("A"), sb.operator("B")
 vacuum = sb.ket([sb.boson("a", j), sb.boson("a", k)], 0, 0)
@@ -22,6 +23,10 @@ def matrix(*rows):
 
 def rotation(angle):
     return matrix([sp.cos(angle), -sp.sin(angle)], [sp.sin(angle), sp.cos(angle)])
+
+
+def quadrature(momentum):
+    return sb.boson("a", momentum) + sb.dagger(sb.boson("a", -momentum))
 
 
 def hop(left, right):
@@ -44,6 +49,16 @@ CLAIMS = {
         sb.element(vacuum, sb.boson("a", j) * sb.dagger(sb.boson("a", k)), vacuum),
         delta(j, k),
         0,
+    ),
+    "opposite momenta": (
+        sb.commutator(quadrature(q), sb.dagger(quadrature(r))),
+        0,
+        2 * delta(q, r),
+    ),
+    "the inverse of a spin operator": (
+        (x + S.x) ** -1,
+        (x - S.x) / (x**2 - 1),
+        (x + S.x) / (x**2 - 1),
     ),
     "symbolic axes": (sb.anticommutator(S.along(j), S.along(k)), 2 * delta(j, k), 2),
     "a power of a matrix": (rotation(x) ** 2, rotation(2 * x), rotation(-2 * x)),

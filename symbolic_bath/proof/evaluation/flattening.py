@@ -45,7 +45,31 @@ def flattened(sides: Sequence[sp.Expr]) -> tuple[list[sp.Expr], tuple[int, int] 
         both = _on_row_mode(both)
     if both.has(Tensor):
         both = _Places(both).assigned(both, None)
+    if both.has(PartialTrace):
+        both = _with_traces_placed(both, modes_of(both))
     return list(both), shape
+
+
+def _with_traces_placed(expr: sp.Basic, modes: Sequence[Mode]) -> sp.Basic:
+    """A trace that names no modes runs over those that no partial trace has removed."""
+    if isinstance(expr, sp.Tuple | Trace | PartialTrace | MatrixElement):
+        parts = [part for argument in expr.args for part in _open_parts(argument)]
+        if any(map(_is_unplaced, parts)) and any(isinstance(x, PartialTrace) for x in parts):
+            raise Unreadable("it is unclear whether an operator in it acts on the traced modes")
+    if isinstance(expr, Trace) and not expr.modes and expr.has(PartialTrace):
+        left = [mode for mode in modes if _acts_on(expr.operand, mode)]
+        if not left:
+            raise Unreadable("it is unclear which space a partial trace in it leaves")
+        expr = Trace(expr.operand, sp.Tuple(*left))
+    return rebuilt(expr, lambda part: _with_traces_placed(part, modes))
+
+
+def _open_parts(expr: sp.Basic) -> list[sp.Basic]:
+    """The partial traces, and the operators and kets that name no modes, outside of all traces."""
+    if isinstance(expr, PartialTrace) or _is_unplaced(expr):
+        return [expr]
+    inside = () if isinstance(expr, Trace | MatrixElement) else expr.args
+    return [part for argument in inside for part in _open_parts(argument)]
 
 
 def _outer(rows: Sequence[Sequence[sp.Expr]], mode: Mode, levels: Sequence[int]) -> sp.Expr:
@@ -184,6 +208,10 @@ class _Places:
         )
         if self._copied and unclear or any(mode.free_symbols for mode in modes):
             raise Unreadable("it is unclear on which spaces its tensor products act")
+        known = set().union(*self._places.values()) if self._copied else set()
+        for tensor in (x for trace in both.atoms(Trace) for x in trace.atoms(Tensor)):
+            if any(is_scalar(x) and k not in known for k, x in enumerate(tensor.args)):
+                raise Unreadable("the trace of an identity factor needs the dimension of its space")
 
     def assigned(self, expr: sp.Basic, place: int | None) -> sp.Basic:
         if isinstance(expr, Tensor):

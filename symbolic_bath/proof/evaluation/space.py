@@ -81,6 +81,10 @@ class Space:
             state[other] != ABSENT and state[other] % 2 for other in self._fermions_before[slot]
         )
 
+    def parity(self, state: State) -> int:
+        """The number of fermions that are present, modulo 2."""
+        return sum(state[slot] % 2 for slot in self._fermions_before if state[slot] != ABSENT) % 2
+
     def ladder(self, slot: int, step: int) -> Map:
         """The creation operator for `step` 1, the annihilation operator for −1."""
         kind = self.species[slot]

@@ -43,7 +43,10 @@ def trace_map(
                 for state, amplitude in operand({opened: sign}).items():
                     rest, found, sign = space.take(state, slots)
                     if found == levels:
-                        diagonal.append((sign, {rest: amplitude}))
+                        # The traced fermions count as the last, so that Tr_B[x_S ρ] = x_S Tr_B ρ.
+                        kept = space.parity(start)
+                        passed = (space.parity(opened) ^ kept) & (space.parity(rest) ^ kept)
+                        diagonal.append((-sign if passed else sign, {rest: amplitude}))
             yield combination(diagonal, model.budget)
 
     def column(start: State) -> Vector:
