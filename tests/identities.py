@@ -334,7 +334,10 @@ def _oscillator():
             by_moments((-1) ** s / factorial(s)),
             by_moments((-1) ** s / factorial(s + 1)),
         ),
-        "the double series": (fock_element(n, markovian, m), series(), series(second=0)),
+        "the double series": tuple(
+            side.subs(nbar, planck)
+            for side in (fock_element(n, markovian, m), series(), series(second=0))
+        ),
         "the series solves the recurrence": (
             sp.Derivative(series(), t),
             recurrence(nbar),

@@ -165,9 +165,11 @@ def _inverse_temperatures(expr: sp.Basic) -> frozenset[sp.Symbol]:
     exponents = [
         part.args[0] for part in expr.atoms(Exp) if part.args[0].could_extract_minus_sign()
     ]
+    exponents += [part.args[0] for part in expr.atoms(sp.coth)]
     for power in expr.atoms(sp.Pow):
-        if power.exp == -1 and isinstance(growth := power.base + 1, sp.exp):
-            exponents.append(growth.args[0])
+        divides = power.exp.could_extract_minus_sign() and power.exp != -sp.S.Half
+        if divides and power.base.is_Add:
+            exponents += [x.args[0] for x in power.base.atoms(sp.exp)]
     weighted = expr.has(Trace, PartialTrace, sp.oo)
     return symbols_in(sp.Tuple(*(x for x in exponents if weighted and not x.has(sp.I))))
 
