@@ -11,7 +11,7 @@ from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, operator
-from symbolic_bath.algebra.propagators import antihermitian_part
+from symbolic_bath.algebra.propagators import require_hermitian
 from symbolic_bath.baths.moments import MomentEquations
 from symbolic_bath.baths.moments_closure import ClosureSearch
 from symbolic_bath.baths.polynomials import polynomial
@@ -40,7 +40,8 @@ class Lindbladian:
         self._hamiltonian = _as_written(hamiltonian, "the Hamiltonian")
         self._jumps = _checked_jumps(jumps)
         energy = polynomial(self._hamiltonian, "the Hamiltonian", self._assumptions)
-        _require_hermitian(energy, self._assumptions)
+        if not (energy - energy.dagger()).is_zero(self._assumptions):
+            require_hermitian(energy.as_expr())
         self._rotation = sp.I * energy
         self._channels = []
         for rate, jump in self._jumps:
@@ -170,12 +171,3 @@ def _checked_jumps(jumps: Iterable[object]) -> tuple[tuple[sp.Expr, sp.Expr], ..
             raise InputError(f"the rate of {jump} must be real and at least 0, not {rate}")
         pairs.append((rate, jump))
     return tuple(pairs)
-
-
-def _require_hermitian(energy: NormalForm, assumptions: Assumptions) -> None:
-    """Symbols that are undeclared, and nowhere conjugated, may stand for real parameters."""
-    excess = energy - energy.dagger()
-    if not excess.is_zero(assumptions) and antihermitian_part(energy.as_expr()) != 0:
-        raise InputError(
-            f"the Hamiltonian must be Hermitian, but H − H† = {excess.as_expr()!s:.300}"
-        )
