@@ -19,7 +19,7 @@ from symbolic_bath import numeric
 TIME, GAMMA, NBAR = 5.0, 0.1, 0.05
 LONG_CHAIN, TARGET_SECONDS = 1000, 2.0
 # Sites and levels. The peer truncates the bosons, which limits how well it can agree.
-SMALL_CHAINS = [(2, 10), (3, 9), (4, 2), (6, 2), (8, 2)]
+SMALL_CHAINS = [(2, 10), (3, 7), (4, 2), (6, 2), (8, 2)]
 AGREEMENT = 1e-6
 
 

@@ -93,6 +93,11 @@ def _split_power(expr: sp.Pow, small_symbols: bool) -> Split:
         return (value, [expr]) if exponent.is_positive else (expr, [])
     if exponent == -1:
         return 1 / value, [-term / value / base for term in deviations]
+    if exponent.is_Integer and abs(exponent) <= _MAX_ORDER:
+        # xⁿ − vⁿ = (x − v)(xⁿ⁻¹ + … + vⁿ⁻¹), which stays real where x is negative.
+        powers = range(exponent) if exponent > 0 else range(exponent, 0)
+        factor = sp.sign(exponent) * Total(*(base**j * value ** (exponent - 1 - j) for j in powers))
+        return value**exponent, [term * factor for term in deviations]
     if deviations and (value.is_positive or exponent.is_integer):
         logarithm = LogNearOne(base / value, Total(*deviations) / value)
         return value**exponent, [value**exponent * ExpTail(exponent * logarithm, 1)]

@@ -9,6 +9,11 @@ from scipy import linalg, sparse
 from symbolic_bath.errors import InputError, LimitError
 
 
+def real_if_possible(matrix: np.ndarray) -> np.ndarray:
+    """Real matrices take a quarter of the work."""
+    return matrix if matrix.imag.any() else np.ascontiguousarray(matrix.real)
+
+
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """left @ right, at less cost where `right` is diagonal or real."""
     if np.count_nonzero(right) == np.count_nonzero(right.diagonal()):
@@ -24,8 +29,7 @@ class NormalModes:
     def __init__(
         self, hopping: np.ndarray, gamma: float, occupations: Callable[[np.ndarray], np.ndarray]
     ) -> None:
-        real = not hopping.imag.any()
-        self._energies, self._modes = linalg.eigh(hopping.real if real else hopping, driver="evd")
+        self._energies, self._modes = linalg.eigh(real_if_possible(hopping), driver="evd")
         self._gamma, self._occupations = gamma, occupations(self._energies.copy())
 
     def at(self, t: float) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from symbolic_bath.errors import InputError
 from symbolic_bath.numeric.chain_elements import bosonic_element, fermionic_element
-from symbolic_bath.numeric.chain_transfer import NormalModes, SiteLosses, product
+from symbolic_bath.numeric.chain_transfer import NormalModes, SiteLosses, product, real_if_possible
 from symbolic_bath.numeric.inputs import as_array, as_hermitian, as_parameter, as_reals
 
 _ROUNDING = 1e-9
@@ -130,7 +130,7 @@ class Chain:
         if correlations is not None:
             given = as_array("correlations", correlations, (size,), (size, size))
             given = as_hermitian("correlations", np.diag(given) if given.ndim == 1 else given)
-            normal = given - np.outer(first.conj(), first)
+            normal = real_if_possible(given - np.outer(first.conj(), first))
         if pairs is not None:
             anomalous = as_array("pairs", pairs, (size, size)) - np.outer(first, first)
             if abs(anomalous - sign * anomalous.T).max() > _ROUNDING * max(abs(anomalous).max(), 1):

@@ -141,7 +141,11 @@ class _Lowering:
         steady = steady_terms(expr)
         if steady is None:
             return self.plain(Total(*terms))
-        if len(steady) == 1 and isinstance(steady[0].as_coeff_Mul()[1], ExpTail):
+        if (
+            len(steady) == 1
+            and isinstance(steady[0].as_coeff_Mul()[1], ExpTail)
+            and not steady[0].has(LogNearOne)
+        ):
             return self.plain(steady[0])
         nodes = []
         for form in (terms, steady or [sp.S.Zero]):

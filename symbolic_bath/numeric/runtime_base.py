@@ -45,6 +45,16 @@ def float_format() -> Any:
     return np.finfo(np.asarray(0.0).dtype)
 
 
+def binary_exponent(size: Array) -> Array:
+    """The e with 2ᵉ⁻¹ ≤ size < 2ᵉ, as a float; 0 for a size that is 0 or not finite."""
+    return np.frexp(size)[1] * 1.0
+
+
+def power_of_two(whole: Array) -> Array:
+    """2^whole, exactly, for a whole number within the range of exponents."""
+    return np.ldexp(1.0, np.asarray(whole).astype(np.int32))
+
+
 def above_cut(x: Array, edge: float) -> Array:
     """x, as a complex number just above the real axis where it is real and less than `edge`."""
     return x + 0j if np.iscomplexobj(x) or somewhere(x < edge) else x

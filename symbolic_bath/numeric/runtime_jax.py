@@ -10,8 +10,16 @@ from jax.custom_derivatives import SymbolicZero
 from jax.scipy import special  # noqa: F401 (linked in place of SciPy's)
 
 from symbolic_bath.errors import InputError
-from symbolic_bath.numeric.runtime_base import Array, common_shape, warn_caller
-from symbolic_bath.numeric.runtime_wide import Wide, wide_where
+from symbolic_bath.numeric.runtime_base import Array, common_shape, float_format, warn_caller
+from symbolic_bath.numeric.runtime_wide import (
+    STIRLING_START,
+    Wide,
+    stirling_factor,
+    wide_exp,
+    wide_gamma,
+    wide_number,
+    wide_where,
+)
 
 CHUNK = 16
 
@@ -21,6 +29,10 @@ def everywhere(condition: Array) -> bool:
 
 
 def somewhere(condition: Array) -> bool:
+    return False
+
+
+def is_moderate(x: Array) -> bool:
     return False
 
 
@@ -36,10 +48,46 @@ def warn_where(condition: Array, message: str) -> None:
         warn(flag)
 
 
+# These two work on the bits, since JAX's frexp and ldexp take many times as long to compile.
+def binary_exponent(size: Array) -> Array:
+    form = float_format()
+    raw = jax.lax.bitcast_convert_type(jax.lax.stop_gradient(size), f"int{form.bits}")
+    return np.where((size > 0) & (size < np.inf), (raw >> form.nmant) + 2.0 - form.maxexp, 0)
+
+
+def power_of_two(whole: Array) -> Array:
+    form = float_format()
+    raw = (np.asarray(whole).astype(int) + form.maxexp - 1) << form.nmant
+    return jax.lax.bitcast_convert_type(raw, form.dtype)
+
+
 def raised(x: Array, exponent: Array) -> Array:
     if isinstance(exponent, float) and exponent.is_integer():
         return np.power(x, int(exponent))
     return np.power(np.where(exponent == 0, 1, x), exponent)
+
+
+def wide_result(mantissa: Array, scale: Array, noise: Array) -> Wide:
+    """Here every operand has a mantissa near 1, so that a formula's few products stay in range."""
+    return Wide(mantissa, scale, noise)
+
+
+def positive_gamma(x: Array) -> Wide:
+    """By Stirling's series alone, at an argument moved up if need be: it is quick to compile."""
+    small = x < STIRLING_START
+    steps = np.where(small, x, 1)[..., None] + np.arange(STIRLING_START)
+    y = np.where(small, x + STIRLING_START, x)
+    bits = binary_exponent(y) - 1
+    whole = np.floor(bits * (y - 0.5))
+    rest = (y - 0.5) * np.log(y * power_of_two(-bits)) - y + (bits * (y - 0.5) - whole) * np.log(2)
+    power, factor = wide_exp(rest), stirling_factor(y) / np.where(small, steps.prod(axis=-1), 1)
+    return wide_number(power.mantissa * factor, power.scale + whole)
+
+
+def wide_gammas(*arguments: Array) -> list[Wide]:
+    """All in one array, so that the code is compiled once."""
+    w = wide_gamma(np.stack(np.broadcast_arrays(*arguments)))
+    return [Wide(*parts) for parts in zip(w.mantissa, w.scale, strict=True)]
 
 
 def rounded(x: Array) -> Array:
@@ -52,7 +100,8 @@ def evaluate_entries(entries: Callable, shape: tuple[int, ...], *arguments: Any)
     except (TypeError, ValueError) as error:
         raise InputError(f"an argument must be a number or an array of numbers: {error}") from None
     batch = common_shape(*arrays)
-    values = [np.broadcast_to(value, batch) for value in entries(*arrays)]
+    # Without jit, every call would compile the loops again.
+    values = [np.broadcast_to(value, batch) for value in jax.jit(entries)(*arrays)]
     return np.stack(values, axis=-1).reshape(batch + shape) if values else np.zeros(batch + shape)
 
 

@@ -13,9 +13,11 @@ import numpy as np
 
 from symbolic_bath.numeric.runtime_base import (
     Array,
+    binary_exponent,
     common_shape,
     everywhere,
     float_format,
+    power_of_two,
     somewhere,
 )
 from symbolic_bath.numeric.runtime_wide import (
@@ -101,7 +103,7 @@ def folded(term: Callable, is_sum: bool, lower: Array, upper: Array, *captured: 
     def step(state: Any) -> Any:
         start, total = state
         terms = terms_at(term, lower, start + offsets, start + offsets < count, captured, neutral)
-        return start + len(offsets), between(total, within(terms))
+        return start + len(offsets), wide_number(*between(total, within(terms)))
 
     return unless_failed(
         fit, repeated(step, lambda state: state[0] < most, (0.0, Wide(neutral)))[1]
@@ -218,8 +220,8 @@ def recurred(this: Callable, last: Callable, degree: Array, *captured: Array) ->
             np.where(k < count, current, previous),
             np.where(k < count, following, current),
         )
-        bits = np.frexp(abs(previous) + abs(current))[1]
-        factor = np.ldexp(1.0, -bits)
+        bits = binary_exponent(abs(previous) + abs(current))
+        factor = power_of_two(-bits)
         return k + 1, previous * factor, current * factor, scale + bits
 
     *_, value, scale = repeated(step, lambda state: state[0] < most, (np.zeros(()), 0.0, 1.0, 0.0))

@@ -1,12 +1,23 @@
 """Numbers with an exponent of their own, in which 200²⁰⁰/200! keeps all its digits."""
 
 import math
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from symbolic_bath.numeric.runtime_base import Array, everywhere, float_format, raised, warn_where
+from symbolic_bath.numeric.runtime_base import (
+    Array,
+    binary_exponent,
+    everywhere,
+    float_format,
+    power_of_two,
+    raised,
+    warn_where,
+)
+
+STIRLING_START = 16.0
 
 
 class Wide(NamedTuple):
@@ -35,13 +46,14 @@ def shifted(x: Array, bits: Array) -> Array:
     if is_absent(bits):
         return x
     limit = 2 * float_format().maxexp - 4
-    whole = np.asarray(np.fmax(np.fmin(bits, limit), -limit)).astype(np.int32)
-    return x * np.ldexp(1.0, whole >> 1) * np.ldexp(1.0, whole - (whole >> 1))
+    whole = np.fmax(np.fmin(bits, limit), -limit)
+    half = np.floor(whole / 2)
+    return x * power_of_two(half) * power_of_two(whole - half)
 
 
 def normalised(w: Wide) -> Wide:
     """The same number, with a mantissa between √½ and √2."""
-    bits = np.frexp(abs(w.mantissa) * math.sqrt(0.5))[1] * 1.0
+    bits = binary_exponent(abs(w.mantissa) * math.sqrt(0.5))
     noise = w.noise if is_absent(w.noise) else shifted(w.noise, -bits)
     return Wide(shifted(w.mantissa, -bits), w.scale + bits, noise)
 
@@ -51,19 +63,29 @@ def wide_number(mantissa: Array, scale: Array, noise: Array = 0.0) -> Wide:
     return w if everywhere(is_moderate(mantissa) | (mantissa == 0)) else normalised(w)
 
 
+def wide_result(mantissa: Array, scale: Array, noise: Array) -> Wide:
+    """The result of one operation, whose mantissa can have left the range only by a little."""
+    return wide_number(mantissa, scale, noise)
+
+
 def widened(x: Array) -> Wide:
     return wide_number(x, 0.0)
 
 
 def wide_where(condition: Array, first: Wide, second: Wide) -> Wide:
-    return Wide(*(np.where(condition, x, y) for x, y in zip(first, second, strict=True)))
+    parts = (
+        0.0 if is_absent(x) and is_absent(y) else np.where(condition, x, y)
+        for x, y in zip(first[1:], second[1:], strict=True)
+    )
+    return Wide(np.where(condition, first.mantissa, second.mantissa), *parts)
 
 
 def checked(w: Wide) -> Wide:
     """The same number without its noise, after a warning if the noise matters."""
     if is_absent(w.noise):
         return w
-    warn_where(w.noise == np.inf, "a series diverges, or converges too slowly: its value is NaN")
+    diverged = (w.noise == np.inf) & np.isnan(w.mantissa)
+    warn_where(diverged, "a series diverges, or converges too slowly: its value is NaN")
     warn_where(
         w.noise * float_format().eps ** (1 / 3) > abs(w.mantissa),
         'the terms of a sum cancel, so that digits are lost: backend="mpmath" keeps them',
@@ -83,7 +105,7 @@ def wide_times(x: Wide, y: Wide) -> Wide:
             noise = noise + np.where(noisy.noise == np.inf, np.inf, noisy.noise * bound)
     if not everywhere(np.isfinite(scale)):
         mantissa = np.where(scale == -np.inf, 0, np.where(np.isnan(scale), np.nan, mantissa))
-    return wide_number(mantissa, scale, noise)
+    return wide_result(mantissa, scale, noise)
 
 
 def effective_scale(w: Wide) -> Array:
@@ -101,7 +123,7 @@ def wide_plus(x: Wide, y: Wide) -> Wide:
     if not (is_absent(x.scale) and is_absent(y.scale)):
         scale = np.maximum(effective_scale(x), effective_scale(y))
         x, y = rescaled(x, scale), rescaled(y, scale)
-    return wide_number(x.mantissa + y.mantissa, x.scale, x.noise + y.noise)
+    return wide_result(x.mantissa + y.mantissa, x.scale, x.noise + y.noise)
 
 
 def wide_unless_in_range(plain: Array, w: Wide) -> Wide:
@@ -147,13 +169,20 @@ def is_pole(x: Array) -> Array:
     return (np.real(x) <= 0) & (x == np.floor(np.real(x)))
 
 
-def stirling_gamma(x: Array) -> Wide:
-    """Γ(x) for x ≥ 30."""
-    square = 1 / (x * x)
-    correction = (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680))) / x
-    rest = wide_exp(-x)
-    rest = Wide(rest.mantissa * np.exp(correction) * math.sqrt(2 * math.pi), rest.scale)
-    return wide_times(wide_power(Wide(x), x - 0.5), rest)
+def stirling_factor(x: Array) -> Array:
+    """Γ(x) eˣ/x^(x − ½), for x ≥ STIRLING_START."""
+    square, series = 1 / (x * x), 1 / 1188
+    for denominator in (1680, 1260, 360, 12):
+        series = 1 / denominator - square * series
+    return np.exp(series / x) * math.sqrt(2 * math.pi)
+
+
+def positive_gamma(x: Array) -> Wide:
+    small = x < STIRLING_START
+    y = np.where(small, STIRLING_START, x)
+    power = wide_times(wide_power(Wide(y), y - 0.5), wide_exp(-y))
+    large = wide_times(power, Wide(stirling_factor(y)))
+    return wide_where(small, widened(special.gamma(np.where(small, x, 1))), large)
 
 
 def wide_gamma(x: Array) -> Wide:
@@ -163,41 +192,43 @@ def wide_gamma(x: Array) -> Wide:
     x = np.where(pole, 1, x)
     if np.iscomplexobj(x):
         return wide_where(pole, Wide(1.0, np.inf), wide_exp(special.loggamma(x)))
-    large = x >= 30
-    small, negative = np.where(abs(x) < 30, x, 1), np.where(x <= -30, x, 1)
-    value = wide_where(large, stirling_gamma(np.where(large, x, 30)), widened(special.gamma(small)))
-    if not everywhere(x > -30):
-        far = wide_exp(special.gammaln(negative))
-        value = wide_where(
-            x > -30, value, Wide(far.mantissa * special.gammasgn(negative), far.scale)
-        )
+    value = positive_gamma(np.where(x < 0, 1 - x, x))
+    if not everywhere(x > 0):
+        nearest = np.round(x)
+        sine = np.sin(np.pi * np.where(x < 0, x - nearest, 0.5)) * (1 - 2 * (nearest % 2))
+        value = wide_where(x < 0, wide_quotient(Wide(np.pi / sine), value), value)
     return wide_where(pole, Wide(1.0, np.inf), value)
+
+
+def wide_gammas(*arguments: Array) -> list[Wide]:
+    return [wide_gamma(x) for x in arguments]
 
 
 def wide_quotient(x: Wide, y: Wide) -> Wide:
     return wide_times(x, Wide(1 / y.mantissa, -y.scale))
 
 
-def wide_rising(a: Array, k: Array) -> Wide:
-    """Γ(a + k)/Γ(a), which is (−1)ᵏ Γ(1 − a)/Γ(1 − a − k) where a is a pole."""
+def wide_rising(a: Array, k: Array, *divisors: Array) -> Wide:
+    """Γ(a + k)/Γ(a), which is (−1)ᵏ Γ(1 − a)/Γ(1 − a − k) where a is a pole, over Γ(divisors)."""
     reflected = is_pole(a) & (k == np.floor(np.real(k)))
-    if everywhere(np.logical_not(reflected)):
-        return wide_quotient(wide_gamma(a + k), wide_gamma(a))
-    top, bottom = np.where(reflected, 1 - a, a + k), np.where(reflected, 1 - a - k, a)
-    ratio = wide_quotient(wide_gamma(top), wide_gamma(bottom))
-    return Wide(ratio.mantissa * np.where(reflected & (np.real(k) % 2 == 1), -1, 1), ratio.scale)
+    top, bottom, sign = a + k, a, 1
+    if not everywhere(np.logical_not(reflected)):
+        top, bottom = np.where(reflected, 1 - a, top), np.where(reflected, 1 - a - k, bottom)
+        sign = np.where(reflected & (np.real(k) % 2 == 1), -1, 1)
+    ratio = reduce(wide_quotient, wide_gammas(top, bottom, *divisors))
+    return Wide(ratio.mantissa * sign, ratio.scale)
 
 
 def wide_binomial(n: Array, k: Array) -> Wide:
     """The binomial coefficient: 0 for a negative integer k, and exact while it is small."""
-    w = wide_quotient(wide_rising(n - k + 1, k), wide_gamma(k + 1))
+    w = wide_rising(n - k + 1, k, k + 1)
     value = shifted(w.mantissa, w.scale)
     integers = (n == np.floor(np.real(n))) & (k == np.floor(np.real(k)))
     exact = integers & (value != 0) & (abs(value) * float_format().eps < 0.004)
     if everywhere(exact):
         return Wide(rounded(value))
     w = wide_where(exact, Wide(rounded(value)), w)
-    return Wide(*wide_where(is_pole(k + 1), Wide(0.0, -np.inf), w)[:2])
+    return wide_where(is_pole(k + 1), Wide(0.0, -np.inf), w)
 
 
 def rounded(x: Array) -> Array:

@@ -71,5 +71,6 @@ def run_c(tmp_path):
 @pytest.fixture
 def jax():
     module = pytest.importorskip("jax")
+    module.config.update("jax_disable_most_optimizations", True)  # It compiles faster.
     with module.enable_x64():
         yield module

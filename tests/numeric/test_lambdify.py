@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import joblib
@@ -13,6 +14,9 @@ from symbolic_bath.numeric import lambdify, oscillator
 
 x, t, n, k, s, p = sp.symbols("x t n k s p")
 eta, nbar = sp.symbols("eta nbar")
+
+# A divergent series gives NaN, and so this second warning.
+also_undefined = pytest.mark.filterwarnings("ignore:the value is undefined")
 
 
 def close(value, rel=1e-13):
@@ -85,6 +89,7 @@ def test_expressions_of_latex2sympy2():
     assert lambdify([x, n], expr)(1e-20, 3) == close(4e-20 * np.log(3))
 
 
+@also_undefined
 def test_printed_series_is_right_where_it_converges_and_warns_where_it_does_not():
     vacuum = lambdify([n, eta, nbar], printed_series(lambda j: sp.KroneckerDelta(j, 0)))
     assert vacuum(0, 0.5, 1) == close(1 / 1.5)
@@ -98,10 +103,12 @@ def test_printed_series_warns_where_it_cancels_and_mpmath_keeps_the_digits():
     with pytest.warns(RuntimeWarning, match="cancel") as caught:
         lambdify([n, eta, nbar], series)(30, 0.9, 0)
     assert caught[0].filename == __file__
-    finite = series.xreplace({oo: 30}).subs(nbar, 0)
-    assert lambdify([n, eta], finite, "mpmath")(30, "0.9") == close(binomial(60, 30) * 0.09**30)
+    finite = series.xreplace({oo: 30, sp.Tuple(p, 0, s + n): sp.Tuple(p, 0, 0)})
+    value = lambdify([n, eta, nbar], finite, "mpmath")(30, "0.9", 0)
+    assert float(value) == close(math.comb(60, 30) * 0.09**30)
 
 
+@also_undefined
 @pytest.mark.parametrize(
     ("term", "at"),
     [(x**k, 1.01), (x**k, -1), (x**k / k, 1), (factorial(k) * x**k, 1e-3), (x**k / k**2, 1.000001)],
@@ -186,7 +193,7 @@ def test_functions_can_be_pickled(backend):
 
 def test_sweep_in_other_processes():
     function = lambdify(x, Sum(x**k, (k, 0, 2)))
-    sweep = joblib.Parallel(2, backend="multiprocessing")
+    sweep = joblib.Parallel(2)
     assert sweep(joblib.delayed(function)(value) for value in (1, 2)) == [3, 7]
 
 

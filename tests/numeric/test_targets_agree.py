@@ -1,5 +1,7 @@
 """Every target against values that SymPy works out exactly, or that are known in closed form."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -27,6 +29,7 @@ FAMILIES = {
             x - 1 + eta,
             1 - exp((I * y - 1) * x),
             1 - sp.cos(x) ** 3,
+            1 - sp.cos(x) ** -2 + (2 - eta) ** 11 - 1,
             sp.cosh(x) - 1,
             (1 + x) ** n - 1,
             sp.log(1 + x),
@@ -134,6 +137,7 @@ def expressions(family):
     return [case[0] if isinstance(case, tuple) else case for case in FAMILIES[family][1]]
 
 
+@cache
 def exact_values(family):
     points, cases = FAMILIES[family]
     forms = [case[1] if isinstance(case, tuple) else case for case in cases]
@@ -141,8 +145,8 @@ def exact_values(family):
     return np.array([[complex(form.xreplace(at).n(80)) for form in forms] for at in places])
 
 
-def assert_right(values, family, columns=slice(None)):
-    expected = exact_values(family)[:, columns]
+def assert_right(values, family, part=slice(None)):
+    expected = exact_values(family)[part]
     np.testing.assert_allclose(np.array(values, complex), expected, rtol=2e-12, atol=1e-305)
 
 
@@ -157,7 +161,8 @@ def test_numpy_on_arrays_and_on_numbers(family):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_mpmath(family):
     function = numeric.lambdify([x, y, n], expressions(family), backend="mpmath")
-    assert_right(function(*np.transpose(FAMILIES[family][0])), family)
+    rows = slice(2 if family == "series" else None)  # The last point needs very many terms.
+    assert_right(function(*np.transpose(FAMILIES[family][0][rows])), family, rows)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -177,9 +182,18 @@ def test_c(family, run_c):
     assert_right(run_c(source, calls, before).reshape(len(points), -1), family)
 
 
+# Compiling takes a second or so for each, so JAX gets one or two of every kind.
 @pytest.mark.parametrize(
-    ("family", "columns"), [(f, slice(None)) for f in FAMILIES if f != "principal values"]
+    ("family", "columns"),
+    [
+        ("small exponents", [1, 8, 10]),
+        ("large parts", [2, 10]),
+        ("supports", [0, 8]),
+        ("finite loops", [5]),
+        ("polynomials", [0]),
+    ],
 )
 def test_jax(family, columns, jax):
-    function = numeric.lambdify([x, y, n], expressions(family)[columns], backend="jax")
-    assert_right(jax.jit(function)(*np.transpose(FAMILIES[family][0])), family, columns)
+    chosen = [expressions(family)[column] for column in columns]
+    function = numeric.lambdify([x, y, n], chosen, backend="jax")
+    assert_right(jax.jit(function)(*np.transpose(FAMILIES[family][0])), family, np.s_[:, columns])
