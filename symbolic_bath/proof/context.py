@@ -14,14 +14,15 @@ from symbolic_bath.proof.deciding import Reformulation, decide
 from symbolic_bath.proof.definitions import (
     Definition,
     check_dependences_shown,
+    definitions_used,
     hidden_symbols,
     unfolded,
 )
 from symbolic_bath.proof.domains import default_domains, describe_domains
-from symbolic_bath.proof.lemmas import Lemma, Rewriter, fits
+from symbolic_bath.proof.lemmas import Lemma, applied, fits
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.scalars.evidence import Axiom, Proof
+from symbolic_bath.scalars.evidence import Proof
 
 Rule = Definition | Lemma
 SUBSTITUTION = "substitution"
@@ -91,16 +92,27 @@ class Context:
             check_dependences_shown(side, self.definitions)
             self._claimed.update(sp.preorder_traversal(side))
         sides = self.unfolded(lhs), self.unfolded(rhs)
-        claim, proof = (sp.S.Zero, theorem) if theorem else self.rewritten(lhs - rhs, rules, facts)
-        proof = Proof.by(SUBSTITUTION) + proof if rules else proof
-        # First with names kept as arbitrary objects, then without.
-        with_names = unfolded(claim, self._unconfirmed)
-        views = dict.fromkeys(
-            [with_names, self.unfolded(claim)] if rules or with_names == 0 else []
-        )
-        verdict = decide(*sides, self._assumptions(facts), timeout, [(x, proof) for x in views])
+        if theorem:
+            views = [(sp.S.Zero, Proof.by(SUBSTITUTION) + theorem if rules else theorem)]
+        else:
+            views = self._views(lhs, rhs, rules, facts)
+        verdict = decide(*sides, self._assumptions(facts), timeout, views)
         defaults = describe_domains(list(default_domains(sides).values()))
         return replace(verdict, conditions=(*verdict.conditions, *defaults))
+
+    def _views(
+        self, lhs: sp.Expr, rhs: sp.Expr, rules: Sequence[Rule], facts: Sequence[Boolean]
+    ) -> list[Reformulation]:
+        """The claim in forms that may be easier, since they keep names as arbitrary objects."""
+        views = {}
+        left, right = (definitions_used(side, self.definitions) for side in (lhs, rhs))
+        if left and left == right:
+            views[unfolded(lhs - rhs, self._unconfirmed)] = Proof()
+        if rules:
+            claim, proof = self.rewritten(lhs - rhs, rules, facts)
+            for view in (unfolded(claim, self._unconfirmed), self.unfolded(claim)):
+                views.setdefault(view, Proof.by(SUBSTITUTION) + proof)
+        return list(views.items())
 
     def rewritten(
         self, expr: sp.Expr, rules: Sequence[Rule], facts: Sequence[Boolean] = ()
@@ -110,14 +122,9 @@ class Context:
         for rule in rules:
             if isinstance(rule, Definition):
                 expr = unfolded(expr, [rule])
-                continue
-            rewriter = Rewriter(rule)
-            result = rewriter.rewrite(expr, assumptions)
-            if result == expr and (general := rule.between_operators()):
-                rewriter = Rewriter(general)
-                result = rewriter.rewrite(expr, assumptions)
-                proof += Proof.by("equal matrix elements", Axiom.FOCK_BASIS)
-            expr, proof = result, proof + rewriter.proof
+            else:
+                expr, needs = applied(rule, expr, assumptions)
+                proof += needs
         check_dependences_shown(expr, self.definitions)
         return expr, proof
 

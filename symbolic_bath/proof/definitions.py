@@ -91,11 +91,16 @@ def _check_spaces(expr: sp.Basic) -> None:
         raise InputError(f"{expr} is no number, since it also acts on {names}: declare that by on=")
 
 
+def definitions_used(expr: sp.Basic, definitions: Iterable[Definition]) -> list[Definition]:
+    """The definitions whose names stand in `expr`."""
+    parts = list(sp.preorder_traversal(expr))
+    return [definition for definition in definitions if any(map(definition.matches, parts))]
+
+
 def hidden_symbols(expr: sp.Basic, definitions: Iterable[Definition]) -> set[sp.Symbol]:
     """The symbols on which names in `expr` depend without showing them as arguments."""
     known = tuple(definitions)
-    parts = list(sp.preorder_traversal(expr))
-    used = (definition for definition in known if any(map(definition.matches, parts)))
+    used = definitions_used(expr, known)
     return set().union(*(unfolded(x.value, known).free_symbols - x.parameters for x in used))
 
 

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from symbolic_bath.algebra.states import FockKet, MatrixElement, support_of
 from symbolic_bath.algebra.substitution import sign_facts, substituted, with_arguments
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.scalars.evidence import Axiom, Proof
 
 # What a value must be known to share with its symbol, apart from a sign.
 _KINDS = ("integer", "rational", "even", "odd", "imaginary")
@@ -52,11 +52,26 @@ def _takes_all_counts(label: sp.Symbol) -> bool:
     return label.assumptions0.items() <= widest.assumptions0.items()
 
 
-class Rewriter:
-    """Applies one lemma wherever it holds, and collects its conditions in `proof`."""
+def applied(lemma: Lemma, expr: sp.Expr, assumptions: Assumptions) -> tuple[sp.Expr, Proof]:
+    """`expr` rewritten by the plainest use of the lemma that changes it, and what that needs."""
+    uses = [(lemma, False, Proof()), (lemma, True, Proof())]
+    if general := lemma.between_operators():
+        uses.append((general, False, Proof.by("equal matrix elements", Axiom.FOCK_BASIS)))
+    for form, guarded, proof in uses:
+        rewriter = _Rewriter(form, guarded)
+        if (result := rewriter.rewrite(expr, assumptions)) != expr:
+            return result, proof + rewriter.proof
+    return expr, Proof()
 
-    def __init__(self, lemma: Lemma) -> None:
-        self._lemma = lemma
+
+class _Rewriter:
+    """Applies one lemma wherever it holds, and collects its conditions in `proof`.
+
+    If `guarded`, it also applies where it may hold, inside a `Piecewise` that says when.
+    """
+
+    def __init__(self, lemma: Lemma, guarded: bool) -> None:
+        self._lemma, self._guarded = lemma, guarded
         self.proof = Proof()
 
     def rewrite(
@@ -89,10 +104,14 @@ class Rewriter:
     def _in_product(
         self, expr: sp.Mul, assumptions: Assumptions, bound: frozenset
     ) -> sp.Expr | None:
-        """Replace a run of neighbouring operators, such as |0⟩⟨0|."""
-        length = len(self._lemma.pattern.args) if self._lemma.pattern.is_Mul else 0
-        factors = expr.args
-        for start in range(len(factors) - length + 1 if length else 0):
+        """Replace a run of neighbouring operators, such as |0⟩⟨0|, or some numbers anywhere."""
+        pattern = self._lemma.pattern
+        if not pattern.is_Mul:
+            return None
+        factors, length = expr.args, len(pattern.args)
+        if pattern.is_commutative:
+            factors = sorted(factors, key=lambda factor: factor not in pattern.args)
+        for start in range(len(factors) - length + 1):
             value = self._instance(sp.Mul(*factors[start : start + length]), assumptions, bound)
             if value is not None:
                 before, after = factors[:start], factors[start + length :]
@@ -116,7 +135,7 @@ class Rewriter:
         needs = [fact for binding in bindings.items() for fact in sign_facts(*binding)]
         needs += [substituted(fact, bindings) for fact in lemma.facts]
         unknown = sp.And(*(need for need in needs if not assumptions.implies(need)))
-        if unknown is sp.false:
+        if unknown is sp.false or unknown is not sp.true and not self._guarded:
             return None
         self.proof += Proof(conditions=tuple(self._conditions(bindings, assumptions, bound)))
         value = substituted(lemma.value, bindings)

@@ -126,3 +126,9 @@ def test_each_meaning_is_declared_once_before_its_first_display(d):
     d.step("second", sb.commutator(a, b), 0)
     comments = [line.partition(": ")[2] for line in d.latex().splitlines()[1:] if line[:1] == "%"]
     assert comments == ["begin", "boson a", "natural n", r"given n \ge 1", "boson b", "end"]
+
+
+def test_a_product_of_numbers_is_found_among_other_factors(d):
+    d.define("f", f(x), 1 / x)
+    inverse = d.step("inverse", x * f(x), 1)
+    assert d.rewrite(2 * t * x * y * f(x) * a * ad, using=inverse) == 2 * t * y * a * ad
