@@ -31,6 +31,7 @@ class ArithmeticPrinter:
         self.taken = {symbol.name for symbol in symbols if not symbol.is_Dummy}
         self._dummy_names: dict[sp.Symbol, str] = {}
         self._in_script = False
+        self._in_table = False
 
     def print(self, expr: sp.Basic) -> str:
         for kind in type(expr).__mro__:
@@ -58,7 +59,7 @@ class ArithmeticPrinter:
         if self._in_script:
             size = ""
         elif re.search(r"\\(sum|prod|int|frac|binom|begin|biggl)\b", level):
-            size = "bigg"
+            size = "big" if self._in_table else "bigg"
         elif r"\bigl" in level or r"\Bigl" in level:
             size = "Big"
         else:

@@ -31,12 +31,13 @@ def fragment(section: blocks.Section, company: Sequence[blocks.Section] = ()) ->
     }
     text = _HEADER + rf"\section{{{escape(section.title)}}}\label{{sec:{section.name}}}"
     text += f"\n{PREFIX}begin"
-    follows_prose = False
+    is_open = False
     for block in section.blocks:
         # A blank line before a display would open an empty paragraph.
-        tight = follows_prose and isinstance(block, blocks.Display)
+        tight = is_open and isinstance(block, blocks.Display)
         text += ("\n" if tight else "\n\n") + _block(block, keys)
-        follows_prose = isinstance(block, blocks.Paragraph)
+        is_bare = isinstance(block, blocks.Display) and not block.note
+        is_open = is_bare or isinstance(block, blocks.Paragraph)
     return f"{text}\n{PREFIX}end\n"
 
 

@@ -191,8 +191,12 @@ class Printer(FunctionPrinter):
         return rf"\operatorname{{Tr}}{subscript}{self.fence(self.print(expr.operand), '[', ']')}"
 
     def print_MatrixLiteral(self, expr: arrays.MatrixLiteral) -> str:
-        rows = (" & ".join(self.listed([entry]) for entry in row) for row in expr.rows)
-        return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
+        outer, self._in_table = self._in_table, True
+        rows = [" & ".join(self.listed([entry]) for entry in row) for row in expr.rows]
+        self._in_table = outer
+        is_tall = any(sign in row for row in rows for sign in ("^", r"\frac", r"\big"))
+        between = r" \\[4pt] " if is_tall else r" \\ "
+        return r"\begin{pmatrix} " + between.join(rows) + r" \end{pmatrix}"
 
     def print_Tensor(self, expr: arrays.Tensor) -> str:
         parts = (

@@ -14,6 +14,8 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from symbolic_bath.algebra.compounds import Dissipator
+from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.operators import Ladder, Operator, Pauli, Raise
 from symbolic_bath.printing.names import GREEK
@@ -93,15 +95,19 @@ def _position(item: sp.Expr, written: list[sp.Expr]) -> int:
 
 
 def _term_key(term: sp.Expr) -> tuple[object, ...]:
-    """Operator terms by falling degree, then symbols, then the plain number."""
+    """Operator terms by falling degree, then symbols, then the plain number.
+
+    Dissipators come last, loss before gain, and before them couplings that vary in time.
+    """
     if term.is_commutative:
         bare = term.as_coeff_Mul()[1]
         return (2 if term.is_number else 1, bare.has(sp.I), _size(bare), sp.default_sort_key(bare))
     letters = [letter for factor in term.args_cnc()[1] for letter in _letters(factor)]
-    spelling = [
-        (sp.default_sort_key(letter.args[0]), not isinstance(letter, Raise)) for letter in letters
-    ]
-    return (0, -len(letters), spelling, sp.default_sort_key(term))
+    lossy = term.has(Dissipator)
+    spelling = [(sp.default_sort_key(x.args[0]), isinstance(x, Raise) == lossy) for x in letters]
+    coupling = any(factor.is_Add and len(modes_of(factor)) > 1 for factor in term.args_cnc()[1])
+    driven = coupling and term.has(sp.Function)
+    return (0, lossy, driven, -len(letters), spelling, sp.default_sort_key(term))
 
 
 def _letters(factor: sp.Expr) -> list[sp.Expr]:
