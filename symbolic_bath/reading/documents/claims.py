@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from symbolic_bath.reading.documents.ellipses import Sizer
 from symbolic_bath.reading.documents.equations import Equation
-from symbolic_bath.reading.documents.glossary import Entry, Glossary
+from symbolic_bath.reading.documents.glossary import Entry, Glossary, closure
 from symbolic_bath.reading.documents.trees import is_time, time_order
 from symbolic_bath.reading.inlining import Definition
 from symbolic_bath.reading.layout import Statement
@@ -45,11 +45,14 @@ class Claim:
                 return
         yield self
 
+    def meaning(self, name: Tree) -> Entry | None:
+        return self.glossary.meaning(name, self.equation, self.statement.at)
+
     def entries(self, trees: Sequence[Tree]) -> list[Entry]:
         """The definitions that the trees use."""
         bodies = [entry.definition.body for entry in self.instead]
         replaced = {entry.definition.key for entry in self.instead}
-        needed = self.glossary.needed([*trees, *bodies], self.equation)
+        needed = closure([*trees, *bodies], self.meaning)
         return [*(x for x in needed if x.definition.key not in replaced), *self.instead]
 
     def definitions(self, trees: Sequence[Tree]) -> list[Definition]:
@@ -92,7 +95,7 @@ class Claim:
         for item in tree.children:
             before, call = done[-1] if done else EMPTY, core(item)
             name = core(before)
-            entry = self._meaning(name) if name.kind == "name" and is_round(call) else None
+            entry = self._defined(name) if name.kind == "name" and is_round(call) else None
             arguments = entry.definition.arguments if entry else ()
             if entry and not arguments and is_time(call.children) and call is item:
                 done[-1] = Tree(
@@ -105,11 +108,8 @@ class Claim:
                 done.append(item)
         return combined("product", done)
 
-    def _meaning(self, name: Tree) -> Entry | None:
-        plain = name.without("bar")
-        return self.glossary.meaning(name, self.equation) or self.glossary.meaning(
-            plain, self.equation
-        )
+    def _defined(self, name: Tree) -> Entry | None:
+        return self.meaning(name) or self.meaning(name.without("bar"))
 
 
 def _is_argument(call: Tree) -> bool:

@@ -69,7 +69,7 @@ def _is_restated(claim: Claim, trial: Trial) -> bool:
         if (called := call_parts(side)) and claim.equation.scope.is_mode(called[0]):
             continue
         if called and key(called[0]) not in ("i", "e", "pi"):
-            entry = claim.glossary.meaning(called[0], claim.equation)
+            entry = claim.meaning(called[0])
             if entry and not stands(entry, claim.equation):
                 return True
             if not entry and trial.link.unknown and side is claim.statement.sides[0]:
@@ -98,7 +98,7 @@ def _may_constrain(claim: Claim, trial: Trial) -> bool:
 def _is_about_a_definition(claim: Claim) -> bool:
     """Whether the chain says what a defined name equals."""
     called = call_parts(claim.statement.sides[0])
-    return bool(called and claim.glossary.meaning(called[0], claim.equation))
+    return bool(called and claim.meaning(called[0]))
 
 
 def _doubts_from_the_text(claim: Claim, trial: Trial) -> Iterator[str]:
@@ -109,6 +109,11 @@ def _doubts_from_the_text(claim: Claim, trial: Trial) -> Iterator[str]:
     is_same_sentence = bool(re.match(r"\s*[a-z,]", rest))
     if cue := _CUES.search(f"{sentence} {rest * is_same_sentence}"):
         yield f"it is no identity, but the text says '{cue[0]}'"
+    for spelling in sorted(trial.link.unknown):
+        if claim.glossary.is_defined_anywhere(spelling) and "_" in spelling:
+            yield f"it is no identity, but {spelling} is defined elsewhere"
+    if len(modes := modes_of(sides)) == 1 and any(x.is_Integer for x in modes[0].index):
+        yield f"it fails if {modes[0]} is a mode, but that may name a quadrature"
     used = {key(name) for name in mentions(*claim.sides)} & trial.link.unknown
     others = [x for x in equation.statements if x is not claim.statement and is_remark(x)]
     for statement in (*equation.inline[-4:], *equation.following[:2], *others):

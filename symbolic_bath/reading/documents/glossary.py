@@ -1,8 +1,9 @@
 """Which equations of a manuscript are definitions, and which of them holds for a name where."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.states import as_initial, state_parts
@@ -19,20 +20,23 @@ SOLUTION, UNKNOWN = "solution", "unknown"
 _EXPLICIT = (":=", "=:", r"\equiv")
 _CONSTANTS = {"i", "e", "pi"}
 _LADDERS = set("abc")
-_MOST_ENTRIES = 100
+# How many definitions one equation may need, and how many meanings of one name are looked at.
+_MOST_ENTRIES, _MOST_MEANINGS = 100, 20
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
     """A definition, and the equation in or before which it stands; a declaration has none.
 
-    `is_explicit` says that the author called it a definition.
+    `is_explicit` says that the author called it a definition. One that gives a name a further
+    meaning `restates` it from that token on, and is itself judged by the earlier meaning.
     """
 
     definition: Definition
     origin: Equation | None = None
     is_inline: bool = False
     is_explicit: bool = False
+    restates: Token | None = None
 
     @property
     def identity(self) -> tuple[int, str]:
@@ -51,6 +55,7 @@ class Glossary:
     """All the definitions of a document, found before any equation is judged."""
 
     def __init__(self, equations: Sequence[Equation]) -> None:
+        # By the key of their name, or by its stem if they hold for every subscript.
         self._entries: dict[str, list[Entry]] = defaultdict(list)
         # By their first tokens: the statements that define names, and those that were entered.
         self._defining: dict[Token, list[str]] = defaultdict(list)
@@ -73,40 +78,51 @@ class Glossary:
         """Whether later equations are read with this one as a definition."""
         return statement.at in self._entered
 
-    def meaning(self, name: Tree, here: Equation) -> Entry | None:
-        """The declared meaning, or else the latest up to `here`, or else one that explains it."""
-        later = (x for x in self._visible(name, here) if _explains(x, here))
-        return self._latest(name, here) or next(later, None)
+    def is_defined_anywhere(self, spelling: str) -> bool:
+        return spelling in self._entries
 
-    def needed(self, trees: Iterable[Tree], here: Equation) -> list[Entry]:
-        """The definitions that the trees use, also through other definitions."""
-        return _closure(trees, lambda name: self.meaning(name, here))
+    def meaning(self, name: Tree, here: Equation, at: Token) -> Entry | None:
+        """What a name means in the statement `at` that token of `here`.
+
+        That is the declared meaning, or else the latest one, or else one that explains it.
+        """
+        visible = [
+            x for x in self._visible(name, here) if not x.restates or _is_before(x, here, at)
+        ]
+        earlier = [entry for entry in visible if entry.position <= here.number]
+        later = [entry for entry in visible if _explains(entry, here)]
+        return _declared(name, here) or next(iter(earlier[-1:] + later), None)
 
     def is_firm(self, entry: Entry, here: Equation) -> bool:
         """Whether the name surely has this meaning at `here`."""
-        if entry.origin is None or stands(entry, here):
+        if stands(entry, here):
             return True
         own = entry.definition
         rivals = [x for x in self._visible(own.name, here) if x.definition.body != own.body]
         return entry.position <= here.number and all(x.position > here.number + 1 for x in rivals)
 
     def _latest(self, name: Tree, here: Equation) -> Entry | None:
-        for statement in reversed(here.scope.defined):
-            if stem(name).startswith(stem(next(mentions(*statement.sides), name))):
-                found = _definition(*statement.sides, here)
-                if found and found.indices(name) is not None:
-                    return Entry(found)
-        earlier = (x for x in reversed(self._visible(name, here)) if x.position <= here.number)
-        return next(earlier, None)
+        """The meaning of a name, while the document is still being read."""
+        return _declared(name, here) or next(reversed(self._visible(name, here)), None)
 
     def _visible(self, name: Tree, here: Equation) -> list[Entry]:
+        nearest: list[Entry] = []
+        for spelling in (key(name), _family(name)):
+            listed = self._entries.get(spelling, [])
+            middle = bisect(listed, here.number, key=lambda entry: entry.position)
+            nearest += listed[max(0, middle - _MOST_MEANINGS) : middle + _MOST_MEANINGS]
         return [
             entry
-            for entry in self._entries.get(stem(name), ())
+            for entry in sorted(nearest, key=lambda entry: entry.position)
             if entry.origin and here.sees(entry.origin) and entry.covers(name)
             if not entry.is_inline
             or (here.shares_section(entry.origin) and not here.scope.declares(name))
         ]
+
+    def _add(self, entry: Entry) -> None:
+        name = entry.definition.name
+        is_generic = bool(entry.definition.indices(name))
+        self._entries[_family(name) if is_generic else key(name)].append(entry)
 
     def _read(self, statement: Statement, here: Equation, is_inline: bool) -> None:
         if not statement.relations or statement.at in self._defining:
@@ -124,18 +140,20 @@ class Glossary:
 
     def _enter(self, entry: Entry, statement: Statement, here: Equation) -> None:
         new = entry.definition
-        used = _closure([new.body], lambda name: self._latest(name, here))
+        used = closure([new.body], lambda name: self._latest(name, here))
         is_circular = any(entry.covers(x) for old in used for x in mentions(old.definition.body))
         if not entry.is_explicit and (is_circular or _is_given(new, here)):
             return
         old = self._latest(new.name, here)
         if old is None or entry.is_explicit:
             self._defining[statement.at].append(new.key.replace("initial", ""))
-        elif old.origin is None or stands(old, here):
+        elif stands(old, here):
             return
+        else:
+            entry = replace(entry, restates=statement.at)
         is_general = entry.is_explicit or not statement.conditions
         if is_general and not is_circular and _lasts(entry):
-            self._entries[stem(new.name)].append(entry)
+            self._add(entry)
             self._entered.add(statement.at)
 
     def _read_system(self, here: Equation) -> None:
@@ -158,7 +176,7 @@ class Glossary:
         self._defining |= {statement.at: list(unknowns) for statement in system}
         for spelling, name in unknowns.items():
             body = Tree(SOLUTION, spelling, tuple(side.map(hidden) for side in sides), name.at)
-            self._entries[stem(name)].append(Entry(Definition(name, (), body), here))
+            self._add(Entry(Definition(name, (), body), here))
 
 
 def stands(entry: Entry, here: Equation) -> bool:
@@ -166,10 +184,30 @@ def stands(entry: Entry, here: Equation) -> bool:
     if entry.origin is None or entry.is_inline:
         return entry.origin is None
     is_shared = bool(entry.origin.setting.contexts & here.setting.contexts)
-    return is_shared or bool(here.setting.realm) or here.scope.declares(entry.definition.name)
+    is_declared = here.scope.declares(entry.definition.name) and here.shares_section(entry.origin)
+    return is_shared or is_declared or bool(here.setting.realm)
 
 
-def _closure(trees: Iterable[Tree], meaning: Callable[[Tree], Entry | None]) -> list[Entry]:
+def _family(name: Tree) -> str:
+    return f"{stem(name)}_*"
+
+
+def _is_before(entry: Entry, here: Equation, at: Token) -> bool:
+    """Whether a restatement is no part of the statement `at` a token, nor after it in `here`."""
+    return entry.origin is not here or bool(entry.restates and entry.restates.offset < at.offset)
+
+
+def _declared(name: Tree, here: Equation) -> Entry | None:
+    for statement in reversed(here.scope.defined):
+        if next(mentions(*statement.sides), name).text == name.text:
+            found = _definition(statement.sides[0], statement.sides[1], here)
+            if found and found.indices(name) is not None:
+                return Entry(found)
+    return None
+
+
+def closure(trees: Iterable[Tree], meaning: Callable[[Tree], Entry | None]) -> list[Entry]:
+    """The definitions that the trees use, also through other definitions."""
     pending = [name for tree in trees for name in free_names(tree)]
     seen: set[Tree] = set()
     found: dict[tuple[int, str], Entry] = {}

@@ -99,7 +99,8 @@ class Proofreader:
             is_known = state_parts(name, scope) is not None
         else:
             is_known = "hat" not in name.marks or scope.declares(name)
-        return not is_known and not self._glossary.meaning(name, equation)
+        is_known |= bool(self._glossary.meaning(name, equation, name.at))
+        return not is_known and not self._glossary.is_defined_anywhere(key(name))
 
 
 def _free_letters(tree: Tree, bound: frozenset[str] = frozenset()) -> set[str]:

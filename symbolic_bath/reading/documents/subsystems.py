@@ -58,10 +58,10 @@ class Subsystems:
 
     def start(self, label: str) -> Entry | None:
         """The definition of a subsystem's initial state."""
-        state, claim = self._scope.state, self._claim
+        state = self._scope.state
         subscripts = (name(alias, state.at) if alias else EMPTY for alias in self._aliases(label))
         names = (as_initial(state.with_children(subscript, EMPTY)) for subscript in subscripts)
-        return next(filter(None, (claim.glossary.meaning(x, claim.equation) for x in names)), None)
+        return next(filter(None, map(self._claim.meaning, names)), None)
 
     def is_factor(self, label: str) -> bool:
         """Whether the whole initial state is defined by way of this subsystem's."""

@@ -15,6 +15,7 @@ from symbolic_bath.reading.survey import DOTS
 from symbolic_bath.reading.syntax import EMPTY, Tree, core, factors, is_round, name
 
 _NEARBY = 60
+_GLANCE = 0.25
 _TIMELESS = "a state without a time is read at"
 
 
@@ -133,8 +134,19 @@ def _in_view(claim: Claim, view: View, is_initial: bool, clock: Clock) -> Trial:
         verdict = Verdict("undecided", reason=error.cause)
         return Trial(Link(1, claim.statement.relations[claim.place], verdict, beyond=error))
     definitions = claim.definitions(list(statement.trees()))
-    seconds = clock.left(0.5 if view == View.ANY_STATE and claim.equation.scope.hamiltonian else 1)
-    [link] = judge(statement, claim.equation.scope.declarations, meanings, definitions, (), seconds)
+    scope = claim.equation.scope
+
+    def judged(share: float) -> Link:
+        [link] = judge(statement, scope.declarations, meanings, definitions, (), clock.left(share))
+        return link
+
+    if scope.declarations.kinds:
+        link = judged(0.5 if view == View.ANY_STATE and scope.hamiltonian else 1)
+    else:
+        # What is vague cannot be refuted, and most proofs are quick.
+        link = judged(_GLANCE)
+        if "time limit" in link.verdict.reason and not any(x.vague for x in link.guesses):
+            link = judged(1)
     if link.verdict.status == "refuted" and meanings.is_loose:
         reason = "it does not hold for every state and evolution: declare a hamiltonian"
         link = replace(
