@@ -58,10 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
     keywords = {role: getattr(arguments, role) for role in ROLES}
     keywords["convention"] = dict(choice.partition("=")[::2] for choice in arguments.convention)
     macros = _preamble(arguments.preamble) if arguments.preamble else ""
-    opinions = _opinions(text, macros, keywords) if arguments.second_reader else []
-    verdict = verify(
-        text, assume=arguments.assume, timeout=arguments.timeout, macros=macros, **keywords
-    )
+    timeout = arguments.timeout
+    verdict = verify(text, assume=arguments.assume, timeout=timeout, macros=macros, **keywords)
+    opinions = _opinions(text, macros, keywords, timeout) if arguments.second_reader else []
     if arguments.json:
         extra = {"second_reader": [x.as_json() for x in opinions]} if opinions else {}
         print(json.dumps(verdict.as_json() | extra, indent=2))
@@ -70,12 +69,12 @@ def run(arguments: argparse.Namespace) -> int:
     return EXIT_STATUS[verdict.status]
 
 
-def _opinions(text: str, macros: str, keywords: dict[str, Any]) -> list[Any]:
+def _opinions(text: str, macros: str, keywords: dict[str, Any], timeout: float) -> list[Any]:
     from symbolic_bath.reading.declarations import Declarations
     from symbolic_bath.reading.second import opinions
     from symbolic_bath.reading.source import Preamble
 
-    return list(opinions(Preamble(macros).read(text), Declarations.of(**keywords)))
+    return list(opinions(Preamble(macros).read(text), Declarations.of(**keywords), timeout))
 
 
 def _standard_input() -> str:

@@ -53,11 +53,14 @@ def state(reader: Interpreter, tree: Tree) -> sp.Expr:
     else:
         kinds = [label_kind(entry, reader.declarations) for entry in labels]
     modes = subsystem(reader, subscript)
+    length = sp.S.One
     if VECTOR in kinds:
         ket = _vector(reader, labels, modes or ())
+        if reader.convention("vectors") == "normalised":
+            length = sp.sqrt(element(ket, 1, ket))
     else:
         ket = _basis_state(reader, tree, labels, kinds, modes)
-    return ket if tree.kind == "ket" else adjoint(ket)
+    return (ket if tree.kind == "ket" else adjoint(ket)) / length
 
 
 def _vector(reader: Interpreter, labels: list[Tree], modes: tuple[Mode, ...]) -> sp.Expr:
@@ -78,10 +81,7 @@ def _vector(reader: Interpreter, labels: list[Tree], modes: tuple[Mode, ...]) ->
     head, index = (
         reader.symbols.script(name) if is_indexed or name.sub.kind == "number" else (key(name), ())
     )
-    ket = NamedKet(sp.Tuple(*modes), sp.Tuple(Str(head), *index))
-    if reader.convention("vectors") == "any":
-        return ket
-    return ket / sp.sqrt(element(ket, 1, ket))
+    return NamedKet(sp.Tuple(*modes), sp.Tuple(Str(head), *index))
 
 
 def _basis_state(
@@ -231,7 +231,9 @@ def with_states_merged(items: Sequence[Tree]) -> list[Tree]:
 def joined(values: Sequence[sp.Expr]) -> sp.Expr:
     """A product, with neighbouring states as one, and each ⟨…|x|…⟩ as a matrix element."""
     merged: list[sp.Expr] = []
-    for value in values:
+    for value in (
+        x for value in values for x in (value.args if value.is_Mul and is_open(value) else [value])
+    ):
         both = _side_by_side(merged[-1], value) if merged else None
         merged[len(merged) - (both is not None) :] = [value if both is None else both]
     done: list[sp.Expr] = []
@@ -287,7 +289,7 @@ def norm(reader: Interpreter, tree: Tree) -> sp.Expr:
     value = reader.expr(tree.sub)
     if value.is_commutative:
         return sp.Abs(value)
-    square = joined([*sp.Mul.make_args(adjoint(value)), *sp.Mul.make_args(value)])
+    square = joined([adjoint(value), value])
     if not square.is_commutative:
         raise BeyondError("write this norm as a matrix element", tree.at)
     return sp.sqrt(square)

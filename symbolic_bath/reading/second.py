@@ -26,7 +26,6 @@ from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.tokens import tokenize
 from symbolic_bath.scalars.assumptions import exact
 
-_SECONDS = 5.0
 # Nothing else is handed over: some of its commands compute, or assign to its global variables.
 _SHARED = (
     known.LETTERS - {r"\hbar", r"\ell", r"\nabla"}
@@ -62,7 +61,9 @@ class Opinion:
         return {"latex": self.latex, "outcome": self.outcome, **texts}
 
 
-def opinions(statements: list[Statement], declarations: Declarations) -> Iterator[Opinion]:
+def opinions(
+    statements: list[Statement], declarations: Declarations, timeout: float
+) -> Iterator[Opinion]:
     """The second reader's opinion on each side. It disagrees if the values differ somewhere."""
     module = second_reader()
     for statement, following in zip(statements, [*statements[1:], None], strict=True):
@@ -70,7 +71,7 @@ def opinions(statements: list[Statement], declarations: Declarations) -> Iterato
         reader = Interpreter(statement.sides, declared)
         for side, text in zip(statement.sides, _texts(statement, following), strict=True):
             try:
-                yield within(_SECONDS, partial(_opinion, module, text, reader.expr(side)))
+                yield within(timeout, partial(_opinion, module, text, reader.expr(side)))
             except SymbolicBathError:
                 yield Opinion(text, "cannot read")
 

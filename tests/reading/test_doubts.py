@@ -28,7 +28,7 @@ def verdict(text, **keywords):
         (r"[\hat n, \hat a] = -\hat a", "proved", "n: number operator"),
         ("A = a", "refuted", "A, a: real"),
         (r"|\alpha|^2 = \alpha^2", "refuted", "alpha: complex"),
-        (r"|e^{i\theta}| = 1", "proved", "theta: real"),
+        (r"|e^{i\theta}| \theta = \theta", "proved", "theta: real"),
         ("|x+iy|^2 = x^2+y^2", "proved", "x, y: real"),
         (r"\sqrt{x^2} = x", "refuted", "x: real"),
         (r"\sum_{k=0}^n \binom nk p^{n-k} q^k = (p+q)^n", "proved", "n: integer >= 0"),

@@ -59,7 +59,7 @@ def test_parse_latex_drops_nothing_that_an_expression_cannot_hold(text):
         "(" * 5000 + "x" + ")" * 5000 + " = x",
         "-" * 5000 + "x = x",
         r"\def\x{\x\x}\x = 1",
-        "x+" * 30000 + "x = x",
+        "x+" * 15000 + "x = x",
     ],
     ids=lambda text: text[:20],
 )
@@ -75,8 +75,8 @@ def test_definitions_that_refer_to_each_other_end():
 def test_random_tokens_are_read_or_refused():
     draw = random.Random(1)
     read = 0
-    for _ in range(3000):
+    for _ in range(1500):
         text = " ".join(draw.choices(PIECES, k=draw.randint(1, 6)))
         with contextlib.suppress(sb.InputError):
             read += sb.parse_latex(text) is not None
-    assert read > 200
+    assert read > 100

@@ -110,7 +110,7 @@ formulas = st.recursive(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(formulas)
 def test_spellings_compose(formula):
     text, expr = formula

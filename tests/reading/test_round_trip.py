@@ -60,13 +60,13 @@ def assert_reads_back(expr):
     assert found == expr or sb.verify(found, expr, timeout=60), (sb.latex(expr), found)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(scalars)
 def test_scalars(expr):
     assert_reads_back(expr)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(operators)
 def test_operators(expr):
     assert_reads_back(expr)

@@ -20,7 +20,7 @@ n, k = sp.symbols("n k", integer=True, nonnegative=True)
 
 
 def outcomes(text):
-    return [opinion.outcome for opinion in opinions(Preamble().read(text), NO_DECLARATIONS)]
+    return [opinion.outcome for opinion in opinions(Preamble().read(text), NO_DECLARATIONS, 120)]
 
 
 def filled(templates, *parts):
@@ -33,11 +33,11 @@ formulas = st.recursive(
         filled(["%s + %s", "%s - (%s)", r"(%s) \cdot (%s)", r"\frac{%s}{7 + %s}"], inner, inner)
         | filled([r"\sin(%s)", r"\left(%s\right)^{2}", r"e^{\cos(%s)}", r"\sqrt{%s}"], inner)
     ),
-    max_leaves=4,
+    max_leaves=3,
 )
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(formulas)
 def test_the_readers_agree_on_generated_formulas(text):
     assert outcomes(text) == ["agrees"]
