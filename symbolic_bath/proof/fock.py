@@ -31,7 +31,7 @@ def prove_on_states(
     for arbitrary in descriptions:
         evaluation = Evaluation(difference, arbitrary)
         terms = list(_components(difference, evaluation, assumptions))
-        if rest := prove_terms_zero(terms, assumptions, evaluation.unknowns, subgoal):
+        if rest := prove_terms_zero(terms, assumptions, subgoal):
             basis = () if difference.is_commutative else (Axiom.FOCK_BASIS,)
             proof = Proof.by("acting on Fock states", Axiom.COMMUTATION, *basis)
             return in_words(proof + evaluation.proof + rest, difference)

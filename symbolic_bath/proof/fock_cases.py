@@ -26,8 +26,8 @@ from symbolic_bath.algebra.summands import (
     new_index,
     slope,
     solved,
+    vanishing_edges,
 )
-from symbolic_bath.algebra.unknowns import Unknowns
 from symbolic_bath.errors import LimitError
 from symbolic_bath.proof.fock_series import require_decay
 from symbolic_bath.proof.provers import all_proved
@@ -43,15 +43,15 @@ _MAX_REMAINDERS = 8
 
 
 def prove_terms_zero(
-    terms: Iterable[Summand], assumptions: Assumptions, unknowns: Unknowns, subgoal: Subgoal
+    terms: Iterable[Summand], assumptions: Assumptions, subgoal: Subgoal
 ) -> Proof | None:
-    """A proof that `terms` add up to zero, whatever the values of the `unknowns`."""
+    """A proof that `terms` add up to zero, whatever the values of their undefined functions."""
     rest, proof = _uncancelled(terms, assumptions)
     summed = {
         call.func
         for term in rest
         for call in term.value.atoms(AppliedUndef)
-        if call in unknowns and term.is_summed_in(call)
+        if term.is_summed_in(call) and not any(fact.has(call.func) for fact in assumptions.facts)
     }
     groups = _coefficients(rest, summed) if summed else [rest]
     if summed and any(unbounded_indices(term, assumptions) for term in rest):
@@ -145,10 +145,20 @@ def _uncancelled(terms: Iterable[Summand], known: Assumptions) -> tuple[list[Sum
     return rest, proof
 
 
-def _is_never_zero(value: sp.Expr) -> bool:
-    """Whether `value` is a product of numbers and factorials, so that no case is worth trying."""
-    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(value))
-    return all(base.is_Rational or isinstance(base, sp.factorial) for base in bases)
+def _prove_lone_term(term: Summand, known: Assumptions, subgoal: Subgoal) -> Proof | None:
+    """A product has nothing to cancel against: it has no support, or one factor vanishes."""
+    edges = tuple(vanishing_edges(term.value, term.inside(known)))
+    inside = (term * Summand(bounds=edges)).inside(known)
+    if inside.is_contradictory():
+        return Proof()
+    rest = sp.Mul(*(x for x in sp.Mul.make_args(term.value) if not _is_seldom_zero(x)))
+    return None if rest.is_Rational else subgoal(rest, inside)
+
+
+def _is_seldom_zero(factor: sp.Expr) -> bool:
+    base, count = factor.as_base_exp()
+    symbolic_power = bool(count.free_symbols) and base != 0
+    return symbolic_power or isinstance(base, sp.factorial | sp.binomial | AppliedUndef)
 
 
 @dataclass(frozen=True)
@@ -171,8 +181,8 @@ class _Case:
         terms, proof = _uncancelled(terms, known)
         if not terms:
             return proof
-        if len(terms) == 1 and not terms[0].indices and _is_never_zero(terms[0].value):
-            return proof if terms[0].inside(known).is_contradictory() else None
+        if len(terms) == 1 and not terms[0].indices:
+            return all_proved(proof, [_prove_lone_term(terms[0], known, subgoal)])
         if cases := self._by_equation(terms) or self._by_remainder(terms) or self._by_bound(terms):
             return all_proved(proof, (case.prove(part, subgoal) for case, part in cases))
         if len(terms) == 1 and len(factors := independent_factors(terms[0], known)) > 2:

@@ -43,7 +43,7 @@ def prove_traces(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
         return None
     given = {x.lhs: x.rhs for x in facts if isinstance(x, sp.Eq) and x.lhs in evaluation.unknowns}
     terms = [replace(term, value=term.value.xreplace(given)) for term in terms]
-    rest = prove_terms_zero(terms, known, evaluation.unknowns, subgoal)
+    rest = prove_terms_zero(terms, known, subgoal)
     method = Proof.by("the rules of traces" if has_traces else "comparing ordered words")
     return rest and in_words(method + evaluation.proof + rest, difference)
 
