@@ -68,7 +68,7 @@ class Bogoliubov:
         return dict(self._images)
 
     def inverse(self) -> "Bogoliubov":
-        """The old modes in terms of the new: a = Σⱼ ([a, Aⱼ†] Aⱼ ∓ [a, Aⱼ] Aⱼ†), less the shifts."""
+        """The old modes: aₖ = Σⱼ (ūⱼₖ (Aⱼ − cⱼ) ∓ vⱼₖ (Aⱼ − cⱼ)†), with + for fermions."""
         old = modes_of(*self._images.values())
         if len(old) != len(self._images):
             raise InputError(

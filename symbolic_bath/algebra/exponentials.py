@@ -75,7 +75,7 @@ class Exponentials:
         return result
 
     def conjugated(self, exponent: sp.Expr, operator: sp.Expr) -> sp.Expr:
-        """e^X Y e^(−X), from the span of Y, [X, Y], [X, [X, Y]], … for each ladder operator in Y."""
+        """e^X Y e^(−X), from the span of Y, [X, Y], [X, [X, Y]], … for each ladder operator."""
         if not self.is_polynomial(exponent):
             return self._unmoved(exponent, operator)
         for part in independent_parts(exponent, self.assumptions):
@@ -152,7 +152,7 @@ def in_exponentials(expr: sp.Expr) -> sp.Expr | None:
 def with_ladders_replaced(
     expr: sp.Expr, image: Callable[[Ladder], sp.Expr], other: Callable[[sp.Expr], sp.Expr]
 ) -> sp.Expr:
-    """G Y G⁻¹, from the `image` of each ladder operator. `other` gets what is no function of them."""
+    """G Y G⁻¹, from the `image` of each ladder operator. `other` gets any other factor."""
     replaced = partial(with_ladders_replaced, image=image, other=other)
     if expr.is_commutative:
         return expr

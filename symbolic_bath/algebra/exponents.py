@@ -26,9 +26,14 @@ def terms_of(expr: sp.Expr, assumptions: Assumptions) -> Terms:
         terms = ordered_terms(expr, assumptions)
     except UnsupportedError:
         terms = [(sp.Mul(*word), x) for word, x in word_terms(expr, assumptions)]
-    return {
-        word: x for word, x in terms if not (x == 0 if x.is_Rational else is_zero(x, assumptions))
-    }
+    return {word: x for word, x in terms if not _vanishes(x, assumptions)}
+
+
+def _vanishes(coefficient: sp.Expr, assumptions: Assumptions) -> bool:
+    """Keeping a term is always safe, so a lone product is tested only if facts may bear on it."""
+    return coefficient == 0 or (
+        bool(coefficient.is_Add or assumptions.facts) and is_zero(coefficient, assumptions)
+    )
 
 
 def total(terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:

@@ -21,6 +21,7 @@ Generator = Sequence[tuple[sp.Expr, Action]]
 Rows = Sequence[Sequence[sp.Expr]]
 
 MAX_FREQUENCIES = 16
+MAX_SPAN = 128
 _PARAMETER = sp.Dummy("s", real=True)
 
 
@@ -63,7 +64,7 @@ def denominators(expr: sp.Basic) -> set[sp.Expr]:
     """Scalars that may be zero, and are not wherever `expr` is defined."""
     if isinstance(expr, sp.Expr) and not expr.has(Node):
         conditions = conditions_for(expr, NO_ASSUMPTIONS)
-        return {x.lhs - x.rhs for x in conditions if isinstance(x, sp.Ne)}
+        return {(x.lhs - x.rhs).primitive()[1] for x in conditions if isinstance(x, sp.Ne)}
     if isinstance(expr, sp.Sum | sp.Product | sp.Integral | sp.Piecewise | sp.Subs):
         return set()
     return set().union(*map(denominators, expr.args))
@@ -90,6 +91,8 @@ def _krylov(generator: Generator, start: Hashable) -> tuple[Monic, list[Vector]]
     powers = [{start: one}]
     while len(powers) <= MAX_FREQUENCIES:
         powers.append(_image(exact, powers[-1]))
+        if len(powers[-1]) > MAX_SPAN:
+            raise UnsupportedError(f"the motion is past the limit of {MAX_SPAN} coupled operators")
         if relation := _relation(powers, one):
             vectors = [{key: x.as_expr() for key, x in v.items()} for v in powers[:-1]]
             return [x.quo(relation[-1]).as_expr() for x in reversed(relation)], vectors

@@ -16,6 +16,7 @@ from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Ladder, Spin
 from symbolic_bath.algebra.propagators import propagator_exponents, require_hermitian
 from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.algebra.words import word_terms
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, exact
 from symbolic_bath.scalars.tidy import tidy
@@ -46,7 +47,7 @@ def heisenberg(op: object, hamiltonian: object, t: sp.Symbol) -> sp.Expr:
     result = motion.evolved(operator)
     motion.check()
     cartesian = not any(x.mode.species == SPIN for x in sp.Tuple(operator, energy).atoms(Ladder))
-    return _readable(result, motion.rules, cartesian).xreplace({time: t})
+    return _readable(result, cartesian).xreplace({time: t})
 
 
 class _Motion:
@@ -55,8 +56,8 @@ class _Motion:
     def __init__(self, hamiltonian: sp.Expr, t: sp.Symbol) -> None:
         self._hamiltonian, self._t = hamiltonian, t
         self._propagator: Run = propagator_exponents(hamiltonian, t, NO_ASSUMPTIONS)[0]
-        self.rules = Exponentials()
-        self._gatherer = Gatherer(self.rules)
+        self._rules = Exponentials()
+        self._gatherer = Gatherer(self._rules)
         self._ladders: dict[Ladder, sp.Expr] = {}
 
     def evolved(self, operator: sp.Expr) -> sp.Expr:
@@ -68,12 +69,12 @@ class _Motion:
         while (ladder := next((x for x in self._ladders if x not in checked), None)) is not None:
             checked.add(ladder)
             image = self._ladders[ladder]
-            force = total(self.rules.terms(sp.I * Commutator(self._hamiltonian, ladder)).items())
+            force = total(self._rules.terms(sp.I * Commutator(self._hamiltonian, ladder)).items())
             residuals = (
                 differentiated(sp.Derivative(image, self._t)) - self.evolved(force),
                 substituted(image, {self._t: sp.S.Zero}) - ladder,
             )
-            if any(self.rules.terms(self._gathered(x)) for x in residuals):
+            if any(self._rules.terms(self._gathered(x)) for x in residuals):
                 raise UnsupportedError(f"the closed form of {ladder}(t) could not be confirmed")
 
     def _gathered(self, expr: sp.Expr) -> sp.Expr:
@@ -86,22 +87,22 @@ class _Motion:
                 words = self._gatherer.gathered(Exp(-exponent) * image * Exp(exponent))
                 if any(x.has(Exp) for word in words for x in leading_run(word)[1]):
                     # Raises the error that says why.
-                    self.rules.conjugated(-exponent, image)
+                    self._rules.conjugated(-exponent, image)
                 image = written(words)
             self._ladders[ladder] = image
         return self._ladders[ladder]
 
     def _constant(self, part: sp.Expr) -> sp.Expr:
-        if not self.rules.commute(part, self._hamiltonian):
+        if not self._rules.commute(part, self._hamiltonian):
             raise UnsupportedError(f"there is no rule for the evolution of {part}")
         return part
 
 
-def _readable(expr: sp.Expr, rules: Exponentials, cartesian: bool) -> sp.Expr:
-    """Ordered terms with tidy coefficients; spins are written with Sz, and Sx, Sy if `cartesian`."""
+def _readable(expr: sp.Expr, cartesian: bool) -> sp.Expr:
+    """Ordered terms with tidy coefficients. Spins get Sz, and also Sx and Sy if `cartesian`."""
     terms: dict[sp.Expr, sp.Expr] = {}
-    for word, coefficient in rules.terms(expr).items():
-        choices = []
+    for letters, coefficient in word_terms(expr):
+        word, choices = sp.Mul(*letters), []
         if is_ladder_word(word):
             for mode in (mode for mode in modes_of(word) if mode.species == SPIN):
                 up, down, word = split_off(word, mode)

@@ -1,4 +1,4 @@
-"""U(t) as a product of exponentials, for Hamiltonians that commute with themselves in some frame."""
+"""U(t) as a product of exponentials, if H(t) commutes with itself in some frame."""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -4,6 +4,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.compounds import Evolved, Propagator
 from symbolic_bath.algebra.exponential_words import Words, leading_run, written
+from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.operators import UNITARY, operator
 from symbolic_bath.algebra.states import PartialTrace, Trace, support_of
 from symbolic_bath.proof.exponentials_paths import prove_along_path
@@ -36,10 +37,11 @@ def prove_exponential(
 
 
 def _for_any_unitary(claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
-    """In a trace a propagator may cancel whatever it is, and its closed form would only hinder."""
+    """In a trace over bosons a propagator may cancel, where its closed form would hinder."""
     traces = claim.atoms(Trace, PartialTrace)
     bare = claim.replace(Evolved, lambda x, _: x)
-    if not (bare.has(Propagator) and any(x.has(Propagator) for x in traces)):
+    bosonic = any(mode.species == BOSON for mode in modes_of(*claim.atoms(Propagator)))
+    if not (bosonic and bare.has(Propagator) and any(x.has(Propagator) for x in traces)):
         return None
     names = {}
     for number, propagator in enumerate(sp.ordered(claim.atoms(Propagator))):
