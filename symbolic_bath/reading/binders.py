@@ -15,11 +15,13 @@ from symbolic_bath.algebra.node import Dagger
 from symbolic_bath.algebra.operators import Operator, Pauli
 from symbolic_bath.algebra.states import CoherentKet, FockKet
 from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.reading.context import Guess
+from symbolic_bath.reading.domains import NATURAL
 from symbolic_bath.reading.faults import BeyondError
-from symbolic_bath.reading.labels import is_component, main_names
+from symbolic_bath.reading.labels import AXES, is_component, main_names
 from symbolic_bath.reading.notations import is_differential
 from symbolic_bath.reading.survey import summation_indices
-from symbolic_bath.reading.symbols import LEVI_CIVITA, NATURAL
+from symbolic_bath.reading.symbols import LEVI_CIVITA
 from symbolic_bath.reading.syntax import (
     EMPTY,
     Tree,
@@ -130,7 +132,7 @@ def _over_axes(lower: Tree) -> list[_Range]:
     if first.kind != "relation" or first.text not in ("=", r"\in") or first.sub.kind != "name":
         return []
     values = first.sup.children if first.text == r"\in" else (first.sup, *others)
-    texts = [{"x": "1", "y": "2", "z": "3"}.get(value.text, value.text) for value in values]
+    texts = [str(AXES.get(value.text, value.text)) for value in values]
     if len(texts) < 2 or not all(text.isdigit() for text in texts):
         return []
     if texts != [str(int(texts[0]) + step) for step in range(len(texts))]:
@@ -146,7 +148,7 @@ def _bound(
     own, *inner = ranges
     lower = reader.index(own.lower) + own.above if own.lower else None
     upper = reader.index(own.upper) - own.below if own.upper else None
-    is_natural = lower is None or lower.is_nonnegative
+    is_natural = lower is not None and lower.is_nonnegative
     index = sp.Symbol(key(own.index), **(NATURAL if is_natural else {"integer": True}))
     if any(end is not None and index.name in map(str, end.free_symbols) for end in (lower, upper)):
         raise BeyondError(f"the limits of this sum depend on its own index {index}", own.index.at)
@@ -157,6 +159,9 @@ def _bound(
         lower = start if lower is None else lower
     if any(end.is_integer is False and end.is_finite for end in (lower, upper)):
         raise BeyondError("the limits of a sum must be integers", own.index.at)
+    if lower.is_nonnegative and not is_natural:
+        natural = sp.Symbol(index.name, **NATURAL)
+        term, index = substituted(term, {index: natural}), natural
     return binder(term, (index, lower, upper))
 
 
@@ -176,12 +181,15 @@ def _usual_range(
     elif axes or holding(sp.LeviCivita):
         ends, is_sure = (1, 3), True
     elif modes or coefficients and not counted:
-        ends = 1, reader.mode_count
-        is_sure = all(x == index or not x.has(index) for mode in modes for x in mode.index)
-        is_sure = is_sure and bool(modes) and not holding(sp.KroneckerDelta, sp.exp)
+        scripts = [x for use in reader.kinds.mode_uses for x in entries(use.name.sub)]
+        is_shifted = any(x.kind in ("add", "sign") for x in scripts)
+        first = 0 if any(x.text == "0" for x in scripts) else 1
+        ends = (-sp.oo, sp.oo) if is_shifted else (first, reader.mode_count)
+        is_sure = bool(modes) and not is_shifted and not holding(sp.KroneckerDelta, sp.exp)
     else:
         ends, is_sure = (0, sp.oo), bool(counted)
-    reader.assume_range(str(index), f"a sum over {index} runs from {ends[0]} to {ends[1]}", is_sure)
+    reading = f"a sum over {index} runs from {ends[0]} to {ends[1]}"
+    reader.note(Guess(str(index), reading, "give the limits of the sum", vague=not is_sure))
     return sp.S(ends[0]), sp.S(ends[1])
 
 

@@ -17,6 +17,7 @@ from symbolic_bath.reading import kets
 from symbolic_bath.reading.context import Guess
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.faults import MAX_NUMBER_BITS, BeyondError, ReadError, ReadLimitError
+from symbolic_bath.reading.kinds import FUNCTION_LETTERS
 from symbolic_bath.reading.syntax import Tree, bare, key, stem
 
 if TYPE_CHECKING:
@@ -48,7 +49,6 @@ _FAMILIES = {
     "P": ("Legendre polynomial", sp.legendre),
     "J": ("Bessel function", sp.besselj),
 }
-_GENERIC = ("f", "g", "h", "F", "G")
 _HIGHEST_DEGREE = 200
 
 
@@ -163,7 +163,7 @@ def application(reader: Interpreter, name: Tree, arguments: Sequence[Tree]) -> s
     if not is_declared and "mathcal" in name.marks and not all(x.is_commutative for x in values):
         raise BeyondError("the only superoperator that is read is D[L]", name.at)
     reader.note_unknown(name)
-    if not is_declared and stem(name).rstrip("'") not in _GENERIC:
+    if not is_declared and stem(name).rstrip("'") not in FUNCTION_LETTERS:
         advice = f"declare {key(name)} as function, or define it after 'where'"
         reader.vague(key(name), f"{key(name)}: function", advice)
     order = name.marks.count("prime")

@@ -12,6 +12,7 @@ from symbolic_bath.algebra.operators import Operator
 from symbolic_bath.reading import arithmetic, binders, functions
 from symbolic_bath.reading.context import NO_CONTEXT, Context, Guess
 from symbolic_bath.reading.declarations import NO_DECLARATIONS, Declarations, keys_of
+from symbolic_bath.reading.domains import NATURAL
 from symbolic_bath.reading.faults import BeyondError, shallow
 from symbolic_bath.reading.keywords import CONVENTIONS, MODE_KINDS, OPERATOR_KINDS
 from symbolic_bath.reading.kinds import (
@@ -25,7 +26,7 @@ from symbolic_bath.reading.kinds import (
 )
 from symbolic_bath.reading.quanta import Quanta
 from symbolic_bath.reading.survey import DOTS, Survey, is_conjugated
-from symbolic_bath.reading.symbols import NATURAL, Symbols
+from symbolic_bath.reading.symbols import Symbols
 from symbolic_bath.reading.syntax import EMPTY, Tree, bare, combined, is_round, key, name, parts
 
 _UPRIGHT = {"e": sp.E, "i": sp.I}
@@ -146,16 +147,12 @@ class Interpreter:
         """Record a reading under which a claim can be proved, but not refuted."""
         self.note(Guess(subject, reading, advice, vague=True))
 
-    def assume_range(self, subject: str, reading: str, is_sure: bool) -> None:
-        self.note(Guess(subject, reading, "give the limits of the sum", vague=not is_sure))
-
     def convention(
         self,
         topic: str,
         usual: str = "",
         rivals: Sequence[str] | None = None,
         even: bool = False,
-        doubted: bool = True,
         shown: bool = True,
     ) -> str:
         """The declared choice for a convention, or else the usual one, recorded as a guess."""
@@ -164,7 +161,7 @@ class Interpreter:
             self.note(Guess(topic, choices[declared]))
             return declared
         usual = usual or next(iter(choices))
-        others = [x for x in (choices if rivals is None else rivals) if x != usual and doubted]
+        others = [x for x in (choices if rivals is None else rivals) if x != usual]
         advice = f"set the convention {topic} to {' or '.join([usual, *others])}"
         alternatives = tuple(Declarations(conventions={topic: other}) for other in others)
         self.note(Guess(topic, choices[usual], advice, alternatives, even, shown=shown))
@@ -263,12 +260,7 @@ class Interpreter:
             self.unknown.add(key(tree))
             return functions.displacement(self, tree, call.children)
         is_lone = are_arguments(call)
-        if (
-            kind == "number"
-            and is_lone
-            and not self.declarations.kind(tree)
-            and key(tree) not in CONSTANTS
-        ):
+        if kind == "number" and is_lone and not self.is_given(tree) and key(tree) not in CONSTANTS:
             self.vague(key(tree), f"{key(tree)}(...) is a product", f"declare {key(tree)}")
         if kind in ("number", IDENTITY) or self.kinds.has_operator(call):
             return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -128,6 +129,9 @@ def _assigned(
     levels, count = kinds.count(LEVEL), len(kinds) - kinds.count(LEVEL)
     if quanta.is_summed_over:
         raise BeyondError("states are not read beside sums over modes", tree.at)
+    has_no_order = any(mode.name.partition("_")[2].islower() for mode in quanta.space)
+    if has_no_order and len(quanta.space) > 1 and not all(map(is_vacuum, labels)):
+        raise BeyondError("these modes have no order: give each state its subscript", tree.at)
     if not others and spins and len(labels) == len(spins) and COHERENT not in kinds:
         return tuple(spins)
     if len(labels) == len(quanta.space) and spins and not levels:
@@ -231,9 +235,8 @@ def with_states_merged(items: Sequence[Tree]) -> list[Tree]:
 def joined(values: Sequence[sp.Expr]) -> sp.Expr:
     """A product, with neighbouring states as one, and each ⟨…|x|…⟩ as a matrix element."""
     merged: list[sp.Expr] = []
-    for value in (
-        x for value in values for x in (value.args if value.is_Mul and is_open(value) else [value])
-    ):
+    opened = (x.args if x.is_Mul and is_open(x) else [x] for x in values)
+    for value in chain.from_iterable(opened):
         both = _side_by_side(merged[-1], value) if merged else None
         merged[len(merged) - (both is not None) :] = [value if both is None else both]
     done: list[sp.Expr] = []

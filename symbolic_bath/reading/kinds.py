@@ -19,6 +19,7 @@ OPERATORS = frozenset({*MODE_KINDS, *OPERATOR_KINDS, OCCUPATION, DISPLACEMENT})
 
 CONSTANTS = ("i", "e", "pi", "hbar")
 
+FUNCTION_LETTERS = ("f", "g", "h", "F", "G")
 _PLACEHOLDERS = ("A", "B", "C", "O", "rho", "varrho")
 _NUMERIC = Place.COUNT | Place.COUNTABLE | Place.SCALAR | Place.CONJUGATED | Place.MODULUS
 
@@ -177,16 +178,30 @@ class Kinds:
         if not uses or not all(use.call for use in uses) or key(name) in CONSTANTS:
             return None
         calls = [use.call for use in uses]
-        is_scalar = not any(self._ladders(call) for call in calls)
-        is_special = (
-            name.text in ("Gamma", "O", "o") or bool(name.sub) and name.text in list("HLPJ")
+        is_scalar = not any(self._ladders(call) or self._has_arbitrary(call) for call in calls)
+        if any(map(are_arguments, calls)) or is_scalar and self._is_special(name):
+            return _guessed(key(name), FUNCTION, NUMBER)
+        if is_scalar:
+            kinds = (FUNCTION, NUMBER) if name.text in ("f", "F") else (NUMBER, FUNCTION)
+            return _guessed(key(name), *kinds)
+        if name.text not in FUNCTION_LETTERS:
+            return None
+        if all(map(self._is_diagonal, calls)) or any(bare(x).kind == "dagger" for x in calls):
+            return _guessed(key(name), FUNCTION, NUMBER)
+        return _guessed(key(name), NUMBER, FUNCTION) if name.text == "f" else None
+
+    def _is_special(self, name: Tree) -> bool:
+        if name.text == "Gamma":
+            return not self._beside_operators or bool(self._survey.nodes["factorial"])
+        return name.text in list("HLPJ" if name.sub else "Oo")
+
+    def _has_arbitrary(self, tree: Tree) -> bool:
+        """Whether a tree has a state, or what is plainly an arbitrary operator."""
+        names = main_names(tree)
+        is_plain = any(
+            self._declarations.kind(x) in OPERATOR_KINDS or x.text == "rho" for x in names
         )
-        is_diagonal = all(map(self._is_diagonal, calls))
-        if name.text in ("f", "F") or any(map(are_arguments, calls)) or is_special and is_scalar:
-            return _guessed(key(name), FUNCTION, NUMBER)
-        if name.text in ("g", "h", "G") and is_diagonal and not is_scalar:
-            return _guessed(key(name), FUNCTION, NUMBER)
-        return _guessed(key(name), NUMBER, FUNCTION) if is_diagonal else None
+        return is_plain or any(part.kind in ("ket", "bra", "matrix") for part in tree.walk())
 
     def _ladders(self, tree: Tree) -> list[Tree]:
         return [name for name in main_names(tree) if self._mode_kind(name) in MODE_KINDS]
@@ -199,7 +214,7 @@ class Kinds:
             ]
             if Counter(map(key, daggered * 2)) != Counter(map(key, self._ladders(term))):
                 return False
-        return True
+        return not self._has_arbitrary(tree)
 
     def _as_number(self, name: Tree, uses: list[Use]) -> Kind:
         found = places(uses)

@@ -6,6 +6,7 @@ from symbolic_bath.reading.vocabulary import GREEK
 
 FOCK, COHERENT, VECTOR, LEVEL = "fock", "coherent", "vector", "level"
 LEVELS = {"e": 1, "g": 0, r"\uparrow": 1, r"\downarrow": 0}
+AXES = {"x": 1, "y": 2, "z": 3}
 COMPONENTS = frozenset("xyz+-")
 COUNTING = frozenset("j k l ell m n N M".split())
 INDEXING = frozenset("i j k l ell m n p q alpha beta gamma mu nu lambda sigma tau".split())
@@ -18,6 +19,14 @@ _VACUUM = ("vac", "vacuum", r"\emptyset")
 def is_component(tree: Tree) -> bool:
     """Whether this is the x, y, z, + or − of a spin."""
     return tree.kind in ("name", "label") and tree.text in COMPONENTS and not any(tree.children)
+
+
+def index_letters(letters: set[str]) -> frozenset[str]:
+    """Which subscripts of operators are indices that may coincide, given all that occur."""
+    is_signal_and_idler = "s" in letters and letters <= set("spi")
+    return (
+        frozenset() if is_signal_and_idler else INDEXING.union("rs" if letters >= set("rs") else "")
+    )
 
 
 def is_vacuum(label: Tree) -> bool:

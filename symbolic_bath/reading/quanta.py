@@ -16,7 +16,7 @@ from symbolic_bath.reading.declarations import Declarations, looked_up
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.keywords import MODE_KINDS
 from symbolic_bath.reading.kinds import described
-from symbolic_bath.reading.labels import is_component, main_names
+from symbolic_bath.reading.labels import AXES, is_component, main_names
 from symbolic_bath.reading.survey import Place
 from symbolic_bath.reading.syntax import (
     EMPTY,
@@ -31,7 +31,6 @@ from symbolic_bath.reading.syntax import (
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
 
-_AXES = {"x": 1, "y": 2, "z": 3}
 _AXIS_LETTERS = frozenset("a b c alpha beta gamma mu nu".split())
 _TRANSITIONS = ("ee", "eg", "ge", "gg")
 _LADDER_SCALES = {"half": sp.S.One, "full": sp.Integer(2), "root": sp.sqrt(2)}
@@ -74,7 +73,7 @@ class Quanta:
         usual = "site" if above & {"1", "i", "j", "A", "B"} else "power"
         if usual == "power" and sup.kind == "number":
             return self._declarations.conventions.get("superscript") == "site"
-        return self._reader.convention("superscript", usual) == "site"
+        return self._reader.convention("superscript", usual, rivals=["site"]) == "site"
 
     def _is_lowering(self, name: Tree) -> bool:
         """Whether a spin without a component is σ₋, as it is beside σ†."""
@@ -123,7 +122,7 @@ class Quanta:
 
     def _along(self, name: Tree, mode: Mode, component: Tree) -> sp.Expr:
         if is_component(component) and key(component) not in self._reader.bindings:
-            axis = sp.Integer(_AXES[component.text])
+            axis = sp.Integer(AXES[component.text])
         else:
             axis = self._reader.ranging(component, 3)
         if axis == 0:
@@ -131,9 +130,8 @@ class Quanta:
         if not axis.is_Symbol and axis not in (1, 2, 3):
             raise BeyondError("the axis of a spin must be x, y, z, 1, 2, 3 or a letter", name.at)
         is_unsure = name.text in "Ss" and not self._declarations.kind(name)
-        choice = self._reader.convention(
-            "components", even=True, doubted=is_unsure, shown=is_unsure
-        )
+        rivals = ["half"] * is_unsure
+        choice = self._reader.convention("components", rivals=rivals, even=True, shown=is_unsure)
         return Pauli(mode, axis) / (2 if choice == "half" else 1)
 
     @cached_property

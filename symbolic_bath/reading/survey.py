@@ -40,6 +40,7 @@ class Place(Flag):
     BESIDE_I = auto()  # conjugated along with an explicit i, as in |x + iy|
     AMPLITUDE = auto()  # in the label of a coherent state
     DAGGERED = auto()
+    ADJOINED = auto()  # anywhere under a dagger, or in the jump operator of a dissipator
     OPERAND = auto()  # alone in a commutator, a trace or a matrix element
     ENCLOSED = auto()  # anywhere inside one of these, or under a dagger
 
@@ -98,7 +99,9 @@ class Survey:
             case "product":
                 self._product(factors(tree), inner, owner)
             case "dagger":
-                self._visit(tree.sub, place | Place.DAGGERED | Place.ENCLOSED, owner, call)
+                self._visit(
+                    tree.sub, place | Place.DAGGERED | Place.ADJOINED | Place.ENCLOSED, owner, call
+                )
             case "star" | "accent":
                 self._visit(tree.sub, _conjugated(tree, inner, Place.CONJUGATED), owner, call)
             case "abs":
@@ -140,7 +143,7 @@ class Survey:
             self._exponent(tree, place)
 
     def _exponent(self, power: Tree, place: Place) -> None:
-        kept = place & (Place.SUBSCRIPT | Place.ENCLOSED | Place.COUNT)
+        kept = place & (Place.SUBSCRIPT | Place.ENCLOSED | Place.ADJOINED | Place.COUNT)
         self._visit(power.sup, kept | Place.EXPONENT, power)
 
     def _product(self, items: list[Tree], place: Place, owner: Tree) -> None:
@@ -160,7 +163,9 @@ class Survey:
             if index and items[index - 1].text in ("min", "max", "gcd") and item.kind == "group":
                 item = Tree("list", "", listed(item))
             if index and is_dissipator(items[index - 1], item):
-                here |= Place.OPERAND
+                here |= Place.OPERAND | Place.ADJOINED
+            elif index and core(items[index - 1]).text == "D" and is_round(core(item)):
+                here |= Place.AMPLITUDE
             self._visit(item, here, owner, core(following) if is_round(core(following)) else EMPTY)
 
     def _group(self, tree: Tree, place: Place, owner: Tree) -> None:

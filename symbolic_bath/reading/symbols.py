@@ -1,4 +1,4 @@
-"""Names that are numbers: constants, symbols with their domains, indexed coefficients, δ and ε."""
+"""Names that are numbers: constants, symbols, indexed coefficients, δ and ε."""
 
 from __future__ import annotations
 
@@ -7,30 +7,20 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symbolic_bath.reading.context import Guess
-from symbolic_bath.reading.declarations import Declarations, looked_up
+from symbolic_bath.reading.declarations import looked_up
+from symbolic_bath.reading.domains import assumptions_of
 from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.kinds import places
-from symbolic_bath.reading.labels import AMPLITUDES, COUNTING, INDEXING, digits, main_names
-from symbolic_bath.reading.survey import Place, Use
+from symbolic_bath.reading.labels import AXES, INDEXING, digits, index_letters, main_names
+from symbolic_bath.reading.survey import Place
 from symbolic_bath.reading.syntax import EMPTY, Tree, entries, factors, key, spelled, stem
 
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
 
-NATURAL = {"integer": True, "nonnegative": True}
 LEVI_CIVITA = ("epsilon", "varepsilon")
 
-_ASSUMPTIONS = {
-    "complex": {},
-    "natural": NATURAL,
-    "even": {"even": True, "nonnegative": True},
-    "odd": {"odd": True, "positive": True},
-    **{name: {name: True} for name in ("real", "positive", "nonnegative", "integer")},
-}
-_USUALLY_REAL = frozenset(
-    "x y p q r t k theta phi varphi omega Omega Delta gamma kappa tau eta".split()
-)
+_SPIN_INDICES = ("sigma", "s", "tau", "alpha", "beta")
 _ARROWS = {r"\uparrow": 1, r"\downarrow": 2}
 
 
@@ -59,7 +49,7 @@ class Symbols:
         reader.note_unknown(name)
         if self.is_indexed(name) or reader.variables_of(name):
             return self.applied(name, reader.variables_of(name))
-        return sp.Symbol(spelling, **self._assumptions(name))
+        return sp.Symbol(spelling, **assumptions_of(self._reader, name))
 
     def applied(self, name: Tree, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
         """A name as an arbitrary function of its indices and of `arguments`."""
@@ -70,7 +60,7 @@ class Symbols:
             calls = (use.call for use in self._survey.of(name))
             # To SymPy, a function with real values commutes whatever its arguments are.
             of_operators = any(map(self._reader.kinds.has_operator, calls))
-            assumptions = {} if of_operators else self._assumptions(name)
+            assumptions = {} if of_operators else assumptions_of(self._reader, name)
             function = sp.Function(spelling.removesuffix("()"), **assumptions)
         return function(*index, *arguments)
 
@@ -111,36 +101,38 @@ class Symbols:
         return (
             declared
             or bool(given)
-            or key(name) in self._indices
+            or key(name) in self.indices
             or key(name) in self._reader.bindings
         )
 
     @cached_property
-    def _indices(self) -> set[str]:
-        kinds = self._reader.kinds
+    def indices(self) -> set[str]:
+        """The keys of the letters that count or index something."""
         found = set(self._survey.summed)
+        on_operators = set()
         for use in self._survey.uses:
             if Place.COUNT in use.place and Place.SUBSCRIPT not in use.place:
                 found.add(key(use.name))
             elif Place.SUBSCRIPT in use.place and use.owner.kind == "name":
                 script = use.owner.sub
-                is_sum = any(x.kind == "add" and use.name in x.walk() for x in entries(script))
-                is_letter = use.name.text in INDEXING and "mathrm" not in use.name.marks
-                of_operator = is_letter and kinds.has_operator(
-                    use.owner.with_children(script, EMPTY)
-                )
-                if is_sum or of_operator or self._index_count(use.owner):
+                is_shifted = any(x.kind == "add" and use.name in x.walk() for x in entries(script))
+                if is_shifted or self._index_count(use.owner):
                     found.add(key(use.name))
-        return found
+                elif self._reader.kinds.has_operator(use.owner.with_children(script, EMPTY)):
+                    on_operators.add(use.name)
+        letters = index_letters({name.text for name in on_operators})
+        return found | {
+            key(x) for x in on_operators if x.text in letters and "mathrm" not in x.marks
+        }
 
     @cached_property
     def _arrows_are_indices(self) -> bool:
         """Whether some index, such as the σ of c_σ, can take the values ↑ and ↓."""
         has_arrows = any(label.text in _ARROWS for label in self._survey.nodes["label"])
-        return has_arrows and not self._indices.isdisjoint(("sigma", "s", "tau", "alpha"))
+        return has_arrows and not self.indices.isdisjoint(_SPIN_INDICES)
 
     def is_spin_index(self, name: Tree) -> bool:
-        return self._arrows_are_indices and name.text in ("sigma", "s", "tau", "alpha", "beta")
+        return self._arrows_are_indices and name.text in _SPIN_INDICES
 
     def _is_index(self, entry: Tree) -> bool:
         if entry.kind == "name":
@@ -178,32 +170,24 @@ class Symbols:
         return {"e": sp.E, "pi": sp.pi}.get(key(name))
 
     def _tensor(self, name: Tree, script: list[Tree]) -> sp.Expr:
-        axes = {"x": 1, "y": 2, "z": 3}
-        if len(script) == 2:
-            is_axis = [
-                x.text in axes
-                and len(self._survey.of(x)) > len(self._survey.family(x.text))
-                and self._reader.quanta.has_axes
-                for x in script
-            ]
-            values = (
-                axes[x.text] if y else self._index(x) for x, y in zip(script, is_axis, strict=True)
-            )
-            return sp.KroneckerDelta(*values)
-        return sp.LeviCivita(*(axes.get(x.text) or self._reader.ranging(x, 3) for x in script))
+        if len(script) == 3:
+            return sp.LeviCivita(*(AXES.get(x.text) or self._reader.ranging(x, 3) for x in script))
+        axes = AXES if self._reader.quanta.has_axes else {}
+        return sp.KroneckerDelta(*(axes.get(x.text) or self._index(x) for x in script))
 
     def _is_unit(self, name: Tree) -> bool:
+        """Whether an italic i outside subscripts is the imaginary unit."""
         uses = self._survey.of(name)
         found = places(uses)
-        is_bound = "i" in self._reader.bindings
-        if not (is_bound or found & (Place.SUBSCRIPT | Place.COUNT)):
+        is_free = "i" not in self._reader.bindings
+        if is_free and ("i" in self._survey.summed or not found & (Place.SUBSCRIPT | Place.COUNT)):
             return True
         if any("mathrm" in use.name.marks for use in uses):
             return False
-        labelled = any(
-            use.owner.kind in ("ket", "bra") and Place.COUNT in use.place for use in uses
-        )
-        usual = "unit" if Place.SUBSCRIPT in found and not labelled else "index"
+        labels = any(x.owner.kind in ("ket", "bra") and Place.COUNT in x.place for x in uses)
+        usual = "unit" if Place.SUBSCRIPT in found and not labels else "index"
+        if usual == "index" and any(use.owner.text == "e" for use in uses):
+            self._reader.vague("i", "every i is an index", "give the index another letter")
         return self._reader.convention("i", usual) == "unit"
 
     def _refuse_strange(self, name: Tree) -> None:
@@ -211,77 +195,10 @@ class Symbols:
             raise BeyondError("vectors are not read: write out the components", name.at)
         if name.text == "d" and "mathrm" in name.marks:
             raise BeyondError("this differential belongs to no integral or derivative", name.at)
-        is_delta = (
-            stem(name) in ("delta", *LEVI_CIVITA)
-            and len(factors(name.sub)) + (name.sub.kind in ("add", "list")) > 1
-        )
-        plain = name.with_children(name.sub, EMPTY).without(*name.marks)
+        has_indices = len(factors(name.sub)) > 1 or name.sub.kind in ("add", "list")
+        is_odd_tensor = stem(name) in ("delta", *LEVI_CIVITA) and has_indices
         accents = set(name.marks) - {"hat", "prime", "mathrm"}
-        twin = accents and self._survey.family(name.text) and self._reader.kinds.has_operator(plain)
-        if is_delta or twin or {"text", "mathcal"} & accents:
+        plain = name.without(*accents)
+        is_twin = accents and self._survey.of(plain) and self._reader.kinds.has_operator(plain)
+        if is_odd_tensor or is_twin or {"text", "mathcal"} & accents:
             self._reader.vague(key(name), f"{key(name)}: number", f"declare {key(name)}")
-
-    def _assumptions(self, name: Tree) -> dict[str, bool]:
-        if declared := looked_up(self._declarations.domains, name):
-            return _ASSUMPTIONS[declared]
-        is_family = self.is_indexed(name)
-        family = [use for use in self._survey.family(stem(name)) if use.name.sub]
-        uses = family if is_family else self._survey.of(name)
-        domain, rival = self._domain(name, list(uses))
-        if rival:
-            subject = stem(name) if is_family else key(name)
-            advice = f"declare {subject} as {domain} or {rival}"
-            rivals = (Declarations(domains={subject: rival}),)
-            if rival == "real":
-                rivals += (Declarations(domains=dict.fromkeys(self._moduli, rival)),)
-            self._reader.note(Guess(subject, f"{subject}: {domain}", advice, rivals))
-        return _ASSUMPTIONS[domain]
-
-    @cached_property
-    def _moduli(self) -> list[str]:
-        """The names in absolute values that are real more often than not."""
-        names = (use.name for use in self._survey.uses if Place.MODULUS in use.place)
-        return [key(name) for name in names if name.text in _USUALLY_REAL]
-
-    def _domain(self, name: Tree, uses: list[Use]) -> tuple[str, str]:
-        """The usual domain of a name with these uses, and another that could be meant."""
-        found, counts = places(uses), name.text in COUNTING and "bar" not in name.marks
-        if any(self._counts(use, counts) for use in uses):
-            return "natural", ""
-        if key(name) in self._indices or any(
-            Place.SUBSCRIPT in x.place and self.is_indexed(x.owner)
-            for x in uses
-            if x.owner.kind == "name" and counts
-        ):
-            return "integer", ""
-        if Place.AMPLITUDE in found and (
-            name.text in AMPLITUDES or looked_up(self._declarations.labels, name)
-        ):
-            return "complex", ""
-        usually_real = name.text in _USUALLY_REAL
-        conjugated = [use for use in uses if use.place & (Place.CONJUGATED | Place.MODULUS)]
-        if conjugated and not (usually_real and all(Place.BESIDE_I in x.place for x in conjugated)):
-            return "complex", "real" if usually_real and Place.CONJUGATED not in found else ""
-        if name.text == "r" and self._survey.nodes["abs"] or stem(name) == "nbar":
-            return "real", "nonnegative"
-        return "real", "natural" if counts else ""
-
-    def _counts(self, use: Use, is_counting_letter: bool) -> bool:
-        if Place.SUBSCRIPT in use.place:
-            return False
-        if (
-            Place.COUNT in use.place
-            or Place.COUNTABLE in use.place
-            and (is_counting_letter or use.name.text in list("pqrs"))
-        ):
-            return True
-        power = use.owner
-        if (
-            Place.EXPONENT not in use.place
-            or power.kind not in ("name", "power")
-            or power.text == "e"
-        ):
-            return False
-        base = power.sub if power.kind == "power" else power.with_children(power.sub, EMPTY)
-        has_operator = self._reader.kinds.has_operator
-        return is_counting_letter or has_operator(base) and not has_operator(power.sup)

@@ -1,0 +1,98 @@
+"""Whether a number is an integer, real or complex, where no declaration says so."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from symbolic_bath.reading.context import Guess
+from symbolic_bath.reading.declarations import Declarations, looked_up
+from symbolic_bath.reading.kinds import places
+from symbolic_bath.reading.labels import AMPLITUDES, COUNTING
+from symbolic_bath.reading.survey import Place, Use
+from symbolic_bath.reading.syntax import EMPTY, Tree, key, stem
+
+if TYPE_CHECKING:
+    from symbolic_bath.reading.interpreter import Interpreter
+
+NATURAL = {"integer": True, "nonnegative": True}
+
+_ASSUMPTIONS = {
+    "complex": {},
+    "natural": NATURAL,
+    "even": {"even": True, "nonnegative": True},
+    "odd": {"odd": True, "positive": True},
+    **{name: {name: True} for name in ("real", "positive", "nonnegative", "integer")},
+}
+_USUALLY_REAL = frozenset(
+    "x y p q r t k theta phi varphi omega Omega Delta gamma kappa tau eta".split()
+)
+_USUALLY_COMPLEX = frozenset("alpha beta xi zeta z".split())
+
+
+class _Choice(NamedTuple):
+    """The usual domain, and another that could be meant; if `even`, just as well."""
+
+    domain: str
+    rival: str = ""
+    even: bool = False
+
+
+def assumptions_of(reader: Interpreter, name: Tree) -> dict[str, bool]:
+    """The SymPy assumptions for a name. The members of an indexed family share theirs."""
+    if declared := looked_up(reader.declarations.domains, name):
+        return _ASSUMPTIONS[declared]
+    subject, uses = key(name), reader.survey.of(name)
+    if reader.symbols.is_indexed(name):
+        subject, uses = stem(name), [x for x in reader.survey.family(stem(name)) if x.name.sub]
+    domain, rival, even = _chosen(reader, name, uses)
+    if rival:
+        rivals = [{subject: rival}]
+        if rival == "real":
+            moduli = (use.name for use in reader.survey.uses if Place.MODULUS in use.place)
+            rivals.append({key(x): rival for x in moduli if x.text in _USUALLY_REAL})
+        advice = f"declare {subject} as {domain} or {rival}"
+        others = tuple(Declarations(domains=domains) for domains in rivals)
+        reader.note(Guess(subject, f"{subject}: {domain}", advice, others, even, shown=False))
+    return _ASSUMPTIONS[domain]
+
+
+def _chosen(reader: Interpreter, name: Tree, uses: Sequence[Use]) -> _Choice:
+    found, nodes = places(uses), reader.survey.nodes
+    if any(_counts(reader, use) for use in uses):
+        return _Choice("natural")
+    if key(name) in reader.symbols.indices:
+        return _Choice("integer")
+    is_amplitude = name.text in AMPLITUDES or looked_up(reader.declarations.labels, name)
+    if Place.AMPLITUDE in found and is_amplitude:
+        return _Choice("complex")
+    usually_real = name.text in _USUALLY_REAL
+    conjugated = [use for use in uses if use.place & (Place.CONJUGATED | Place.MODULUS)]
+    if conjugated and not (usually_real and all(Place.BESIDE_I in x.place for x in conjugated)):
+        return _Choice("complex", "real" if usually_real and Place.CONJUGATED not in found else "")
+    if name.text in _USUALLY_COMPLEX and (
+        Place.ADJOINED in found or nodes["h.c."] or nodes["c.c."]
+    ):
+        return _Choice("real", "complex", even=True)
+    if name.text == "r" and nodes["abs"] or stem(name) == "nbar":
+        return _Choice("real", "nonnegative")
+    return _Choice("real", "natural" if _is_counting(name) else "")
+
+
+def _is_counting(name: Tree) -> bool:
+    return name.text in COUNTING and "bar" not in name.marks
+
+
+def _counts(reader: Interpreter, use: Use) -> bool:
+    """Whether a name is used as only a whole number would be."""
+    if Place.SUBSCRIPT in use.place:
+        return False
+    could_count = _is_counting(use.name) or use.name.text in list("pqrs")
+    if Place.COUNT in use.place or Place.COUNTABLE in use.place and could_count:
+        return True
+    power = use.owner
+    if Place.EXPONENT not in use.place or power.kind not in ("name", "power") or power.text == "e":
+        return False
+    base = power.sub if power.kind == "power" else power.with_children(power.sub, EMPTY)
+    has_operator = reader.kinds.has_operator
+    return _is_counting(use.name) or has_operator(base) and not has_operator(power.sup)
