@@ -131,14 +131,11 @@ d.step("os15-4", (n - m) * entry(n, m), entry(n, m, sb.commutator(number, rho_S)
 lindbladian = sb.Lindbladian(
     model.system_hamiltonian, [(gamma * (1 + nbar), a), (gamma * nbar, dagger(a))]
 )
+d.text("The Fock states do not depend on time:")
+slope = entry(n, m, Derivative(rho_S, t))
+fixed = d.step("fixed", slope, change)
 d.text("So", elements, "is the general element of one operator equation:")
-general = d.step(
-    "elements",
-    entry(n, m, Derivative(rho_S, t)),
-    change,
-    entry(n, m, lindbladian.apply(rho_S)),
-    using=elements,
-)
+general = d.step("elements", slope, entry(n, m, lindbladian.apply(rho_S)), using=[fixed, elements])
 d.text("This holds for all", n, "and", m, ", which proves the Lindblad equation:")
 d.step("os16", Derivative(rho_S, t), lindbladian.apply(rho_S), using=general)
 

@@ -1,12 +1,21 @@
 """`symbolic-bath derive`: run derivation scripts, and write their LaTeX and a report."""
 
 import argparse
+import math
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from symbolic_bath import derivations as bundled
 from symbolic_bath.cli.progress import progress_line
+from symbolic_bath.errors import InputError
+from symbolic_bath.reading.documents.workers import available_cores, completed
+
+if TYPE_CHECKING:
+    from symbolic_bath.proof.appendices import Outcome
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,23 +40,22 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
 
     from symbolic_bath.proof import appendices
-    from symbolic_bath.proof.scripts import ScriptStepError, find_script, run_script
+    from symbolic_bath.proof.scripts import find_script
     from symbolic_bath.proof.verdict import EXIT_STATUS
 
-    scripts = dict.fromkeys(map(find_script, arguments.names or bundled.APPENDICES))
-    done = []
-    try:
-        for script in scripts:
-            with progress_line() as show:
-                new = run_script(script, show)
-            for derivation in new:
-                counts = Counter(step.verdict for step in derivation.steps)
-                print(f"{derivation.name}: {derivation.title} ({_counted(counts)})", flush=True)
-            done += new
-    except ScriptStepError as error:
-        report = appendices.write_report([*done, *error.derivations], arguments.out, error)
-        print(f"{error}\nWrote only {report}.", file=sys.stderr)
-        return EXIT_STATUS["undecided" if error.step.verdict == "undecided" else "refuted"]
+    scripts = list(dict.fromkeys(map(find_script, arguments.names or bundled.APPENDICES)))
+    done: list[appendices.Appendix] = []
+    for outcome in _outcomes(scripts):
+        done += outcome.appendices
+        if outcome.failed:
+            report = appendices.write_report(done, arguments.out)
+            print(f"{outcome.error}\nWrote only {report}.", file=sys.stderr)
+            return EXIT_STATUS["undecided" if outcome.failed == "undecided" else "refuted"]
+        if outcome.error:
+            raise InputError(outcome.error)
+        for appendix in outcome.appendices:
+            counts = Counter(str(step["verdict"]) for step in appendix.steps)
+            print(f"{appendix.section.name}: {appendix.section.title} ({_counted(counts)})")
     print(f"Wrote {appendices.write_latex(done, arguments.out)}")
     print(f"Wrote {appendices.write_report(done, arguments.out)}")
     if arguments.pdf:
@@ -55,8 +63,30 @@ def run(arguments: argparse.Namespace) -> int:
         for warning in warnings:
             print(f"pdflatex: {warning}", file=sys.stderr)
         print(f"Wrote {path}")
-    unproved = any(step.verdict == "undecided" for derivation in done for step in derivation.steps)
+    unproved = any(step["verdict"] == "undecided" for x in done for step in x.steps)
     return EXIT_STATUS["undecided" if unproved else "proved"]
+
+
+def _outcomes(scripts: list[Path]) -> Iterator["Outcome"]:
+    """In order. Bundled scripts share the cores; users' own may depend on each other's effects."""
+    from symbolic_bath.proof.appendices import Outcome, outcome_of
+    from symbolic_bath.proof.scripts import is_bundled
+
+    workers = min(available_cores(), len(scripts))
+    if workers == 1 or not all(map(is_bundled, scripts)):
+        for script in scripts:
+            with progress_line() as show:
+                outcome = outcome_of(script, show)
+            yield outcome
+        return
+    found: dict[int, Outcome] = {}
+    with progress_line() as show:
+        show(f"0 of {len(scripts)} derivations done")
+        tasks = [partial(outcome_of, script) for script in scripts]
+        for number, result in completed(tasks, workers, math.inf):
+            found[number] = result or Outcome(error=f"{scripts[number]}: its process died")
+            show(f"{len(found)} of {len(scripts)} derivations done")
+    yield from (found[number] for number in sorted(found))
 
 
 def _counted(counts: Counter[str]) -> str:

@@ -104,15 +104,13 @@ class Context:
         self, lhs: sp.Expr, rhs: sp.Expr, rules: Sequence[Rule], facts: Sequence[Boolean]
     ) -> list[Reformulation]:
         """The claim in forms that may be easier, since they keep names as arbitrary objects."""
-        views = {}
-        left, right = (definitions_used(side, self.definitions) for side in (lhs, rhs))
-        if left and left == right:
-            views[unfolded(lhs - rhs, self._unconfirmed)] = Proof()
-        if rules:
-            claim, proof = self.rewritten(lhs - rhs, rules, facts)
-            for view in (unfolded(claim, self._unconfirmed), self.unfolded(claim)):
-                views.setdefault(view, Proof.by(SUBSTITUTION) + proof)
-        return list(views.items())
+        if not rules:
+            left, right = (definitions_used(side, self.definitions) for side in (lhs, rhs))
+            same = left and left == right
+            return [(unfolded(lhs - rhs, self._unconfirmed), Proof())] if same else []
+        claim, proof = self.rewritten(lhs - rhs, rules, facts)
+        views = dict.fromkeys([unfolded(claim, self._unconfirmed), self.unfolded(claim)])
+        return [(view, Proof.by(SUBSTITUTION) + proof) for view in views]
 
     def rewritten(
         self, expr: sp.Expr, rules: Sequence[Rule], facts: Sequence[Boolean] = ()

@@ -56,6 +56,11 @@ def find_script(name_or_path: str | Path) -> Path:
     return path
 
 
+def is_bundled(path: Path) -> bool:
+    """Whether this script comes with the package."""
+    return path.parent == Path(derivations.__file__).parent
+
+
 def run_script(
     name_or_path: str | Path, progress: Callable[[str], None] | None = None
 ) -> list[Derivation]:
@@ -84,7 +89,7 @@ def run_script(
 def _execute(path: Path) -> None:
     code, names = compile_remembering_order(path.read_bytes(), str(path))
     search_path, arguments = sys.path[:], sys.argv
-    if path.parent != Path(derivations.__file__).parent:
+    if not is_bundled(path):
         sys.path.insert(0, str(path.resolve().parent))
     sys.argv = [str(path)]
     try:
