@@ -1,5 +1,6 @@
 """A derivation as printed blocks, which LaTeX and Markdown then lay out."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -55,6 +56,11 @@ class Section:
     name: str
     title: str
     blocks: tuple[Block, ...]
+
+
+def listed(items: Iterable[Inline], separator: str = ",") -> list[Inline]:
+    """The items with a separator between them."""
+    return [part for item in items for part in (separator, item)][1:]
 
 
 def spaced(pieces: list[str]) -> str:

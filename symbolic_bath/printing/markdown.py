@@ -1,6 +1,7 @@
 """Derivations as Markdown with mathematics, for notebooks."""
 
 import re
+from collections.abc import Sequence
 
 from symbolic_bath.printing import blocks
 from symbolic_bath.printing.breaking import aligned
@@ -23,14 +24,16 @@ def markdown_block(block: blocks.Block, keys: list[str]) -> str:
     if isinstance(block, blocks.Heading):
         return f"#### {escape_markdown(block.text)}"
     if isinstance(block, blocks.Paragraph):
-        return _inline(block.parts, keys)
+        return markdown_inline(block.parts, keys)
     number = rf"\qquad\text{{({keys.index(block.key) + 1})}}" if block.key in keys else ""
     formula = aligned(block.sides, block.relation).replace("\n", " ")
-    note = f"\n\n<sub>{_inline(block.note, keys)}</sub>" if block.note else ""
+    note = f"\n\n<sub>{markdown_inline(block.note, keys)}</sub>" if block.note else ""
     return f"$${formula}{number}$${note}"
 
 
-def _inline(parts: tuple[blocks.Inline, ...], keys: list[str]) -> str:
+def markdown_inline(parts: Sequence[blocks.Inline], keys: Sequence[str] = ()) -> str:
+    """Running text."""
+
     def piece(part: blocks.Inline) -> str:
         if isinstance(part, blocks.Math):
             return f"${part.tex}$"

@@ -74,10 +74,10 @@ class Derivation:
 
     def assume(self, *facts: Boolean) -> None:
         """Take relations for granted from here on, and say so in the text."""
-        shown = [part for fact in Assumptions(facts).facts for part in ("and", fact)][1:]
+        shown = blocks.listed(map(self._math, Assumptions(facts).facts), "and")
         self._context.assume(facts)
         if shown:
-            self.text("From here on we assume", *shown, ".")
+            self._blocks.append(blocks.Paragraph(("From here on we assume", *shown, ".")))
 
     def define(self, label: str, name: object, value: object) -> Step:
         """Let a symbol, a function such as `mu(t)` or an operator stand for `value`."""

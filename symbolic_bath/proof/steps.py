@@ -1,15 +1,16 @@
 """The record of one step of a derivation, and the note printed under it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.errors import SymbolicBathError
-from symbolic_bath.printing.blocks import Display, Inline, Math, Reference
+from symbolic_bath.printing.blocks import Display, Inline, Math, Reference, listed
 from symbolic_bath.printing.markdown import markdown_block
 from symbolic_bath.proof.context import SUBSTITUTION
+from symbolic_bath.proof.counterexample_text import counterexample_text
 from symbolic_bath.proof.verdict import Verdict
 
 DEFINITION = "definition"
@@ -82,7 +83,7 @@ def note_of(
         return ()
     last = step.links[-1]
     if last.counterexample:
-        return ("Counterexample:", str(last.counterexample), ".")
+        return ("Counterexample:", *counterexample_text(last.counterexample), ".")
     if step.verdict == "undecided":
         return ("NOT PROVED:", next(link.reason for link in step.links if not link), ".")
     methods = [method for method in step.method.split(", ") if method != SUBSTITUTION]
@@ -90,17 +91,13 @@ def note_of(
     note: list[Inline] = ["Proved"]
     # A prover may have succeeded without the cited steps.
     if cited and SUBSTITUTION in step.method:
-        note += ["from", *_listed(cited)]
+        note += ["from", *listed(cited)]
     if telling:
-        note += ["by", *_listed(telling)]
+        note += ["by", *listed(telling)]
     if step.conditions:
         shown = (x if isinstance(x, str) else math(x) for x in step.conditions)
-        note += [". Conditions:", *_listed(shown, ";")]
+        note += [". Conditions:", *listed(shown, ";")]
     axioms = dict.fromkeys(x.value for link in step.links for x in link.axioms)
     if axioms:
-        note += [". Rests on:", *_listed(axioms, ";")]
+        note += [". Rests on:", *listed(axioms, ";")]
     return (*note, ".")
-
-
-def _listed(items: Iterable[Inline], separator: str = ",") -> list[Inline]:
-    return [part for item in items for part in (separator, item)][1:]

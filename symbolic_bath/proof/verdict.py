@@ -7,8 +7,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.printing.latex import latex
-from symbolic_bath.printing.markdown import escape_markdown
+from symbolic_bath.printing.markdown import escape_markdown, markdown_inline
 from symbolic_bath.proof.counterexample import Counterexample
+from symbolic_bath.proof.counterexample_text import counterexample_text
 from symbolic_bath.scalars.evidence import Axiom
 
 Status = Literal["proved", "refuted", "undecided"]
@@ -80,4 +81,6 @@ class Verdict:
 
 
 def _markdown(item: object) -> str:
+    if isinstance(item, Counterexample):
+        return markdown_inline(counterexample_text(item))
     return f"${latex(item)}$" if isinstance(item, sp.Basic) else escape_markdown(str(item))
