@@ -151,7 +151,9 @@ class _Scanner:
         return last
 
     def _delimited(self, at: Token) -> None:
-        opening = "$$" if at.text == "$" and self._accept("$") else at.text
+        # Between two dollar signs there may have stood the definition of a macro.
+        is_double = at.text == "$" and not at.source.text.startswith("$\\", at.offset)
+        opening = "$$" if is_double and self._accept("$") else at.text
         closing = _CLOSING[opening]
         body: list[Token] = []
         depth, is_closed = 0, False

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from symbolic_bath.errors import InputError
 from symbolic_bath.reading.declarations import NO_DECLARATIONS, Declarations
+from symbolic_bath.reading.documents.trees import call_parts
 from symbolic_bath.reading.faults import ReadError
 from symbolic_bath.reading.keywords import MODE_KINDS, ROLES
 from symbolic_bath.reading.layout import Statement, statements
@@ -121,7 +122,7 @@ def _formulas(word: str, found: list[Statement]) -> Scope:
         _expect(all(statement.relations for statement in found), r"a relation, such as n \ge 1")
         return Scope(assumed=tuple(found))
     if word == "define":
-        _expect(all(len(statement.sides) == 2 for statement in found), "NAME = MEANING")
+        _expect(all(len(x.sides) == 2 and call_parts(x.sides[0]) for x in found), "NAME = MEANING")
         return Scope(defined=tuple(found))
     _expect(len(found) == 1, "one value")
     if word in ("hamiltonian", "state"):

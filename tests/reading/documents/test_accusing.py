@@ -1,0 +1,150 @@
+"""What is flagged in a document with no declarations, and above all what is not."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (r"[a, a^\dagger] = 1", r"[a, a^\dagger] = 2"),
+        (r"[a^2, a^\dagger] = 2 a", r"[a^2, a^\dagger] = 2 a^\dagger"),
+        (r"\sigma_x \sigma_y = i \sigma_z", r"\sigma_x \sigma_y = -i \sigma_z"),
+        (r"a |n\rangle = \sqrt{n} |n-1\rangle", r"a |n\rangle = \sqrt{n+1} |n-1\rangle"),
+        (r"\sum_{k=0}^n k = \frac{n(n+1)}{2}", r"\sum_{k=0}^n k = \frac{n(n-1)}{2}"),
+        (r"\cos^2 x + \sin^2 x = 1", r"\cos^2 x + \sin^2 x = 2"),
+        (r"(x + y)^2 = x^2 + 2 x y + y^2", r"(x + y)^2 = x^2 + x y + y^2"),
+    ],
+)
+def test_what_stands_on_its_own_is_judged(verdicts, right, wrong):
+    assert verdicts(right, wrong) == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"|\mu|^2 - |\nu|^2 = 1",
+        r"E = \hbar\omega",
+        r"\tan x = x",
+        r"x^2 = 2 x",
+        r"\omega^2 = \omega_0^2 + \gamma \omega",
+        r"\sin x \approx x",
+        r"\dot x = -\gamma x",
+        r"[\hat H, \hat N] = 0",
+        r"\hat a |\psi\rangle = \alpha |\psi\rangle",
+        r"b^\dagger b = a^\dagger a \cos^2\theta",
+        r"\langle n| \hat a_2^2 |n\rangle = \frac{n}{2} + \frac14",
+        r"x^2 + x = 2 x \Rightarrow x (x - 1) = 0",
+        r"\langle n \rangle = \sum_{n=0}^\infty n P_n",
+        r"p_n = \frac{e^{-n}}{\sum_{n=0}^\infty e^{-n}}",
+        r"\sum_{k=0}^n x^k + y^k = s",
+        r"|\rho) = \sum_j r_j |j)",
+        r"x \in ]0, 1[",
+        r"\dot\rho = \gamma (L \rho L^\dagger - \rho)",
+        r"\dot\rho = -i (H \rho - \rho H^\dagger)",
+        r"\rho = \begin{pmatrix} p & u \\ v & 1 - p \end{pmatrix}",
+    ],
+)
+def test_definitions_constraints_and_approximations_are_not_flagged(verdicts, formula):
+    assert not {"refuted", "malformed"} & set(verdicts(formula))
+
+
+@pytest.mark.parametrize("text", ["To first order,", "For $y = 0$,", r"Since $y \ll x$,"])
+def test_the_text_can_excuse_an_equation(verdicts, text):
+    assert verdicts("(x + y)^2 = x^2 + 2 x y", before=text) == ["undecided"]
+
+
+def test_a_constraint_excuses_what_follows_from_it(verdicts):
+    consequence = r"(u + v)^2 + (u - v)^2 = 2 + 4 v^2 + 0 u"
+    assert verdicts("u^2 - v^2 = 1", consequence) == ["undecided", "undecided"]
+
+
+def test_a_chain_names_its_failing_link(outcomes):
+    [outcome] = outcomes("\\[a a^\\dagger a = (a^\\dagger a + 1) a\n= a^\\dagger a^2 - a\\]")
+    assert outcome.reason.startswith("link 2 of 2, line 2: <0|lhs|1> = 1 but <0|rhs|1> = -1")
+
+
+def test_what_is_not_accused_says_what_to_declare(outcomes):
+    [outcome] = outcomes(r"\[\hat u \hat u^\dagger = 1\]")
+    assert outcome.verdict == "undecided"
+    assert any("declare u" in line for line in outcome.advice)
+
+
+def test_a_definition_feeds_later_equations(verdicts):
+    found = verdicts(r"\hat N = a^\dagger a", r"[\hat N, a] = -a", r"[\hat N, a^2] = -a^2")
+    assert found == ["definition", "proved", "refuted"]
+
+
+def test_a_definition_in_the_text_counts_too(verdicts):
+    before = r"Let $\hat q = a + a^\dagger$."
+    assert verdicts(r"[a, \hat q] = 1", before=before) == ["proved"]
+
+
+def test_a_name_may_get_a_new_meaning(verdicts):
+    first, second = r"H = \omega a^\dagger a", r"H = 2 \omega a^\dagger a"
+    found = verdicts(first, second, r"[a, H] = 2 \omega a", r"[a, H] = \omega a")
+    assert found == ["definition", "undecided", "proved", "undecided"]
+
+
+def test_a_slip_in_a_definition_is_reported_once(verdicts):
+    uses = r"[a, \hat N] = a", r"[\hat N, a^\dagger] = a^\dagger", r"[\hat N, a^2] = -2 a^2"
+    found = verdicts(r"\hat N = -a^\dagger a", *uses)
+    assert found == ["definition", "refuted", "undecided", "undecided"]
+
+
+def test_a_confirmed_definition_excuses_nothing(verdicts):
+    uses = r"[a, \hat N] = -a", r"[\hat N, a^\dagger] = a^\dagger", r"[\hat N, a^2] = 2 a^2"
+    assert verdicts(r"\hat N = a^\dagger a", *uses)[1:] == ["refuted", "proved", "refuted"]
+
+
+def test_a_slip_that_is_carried_on_is_reported_once(verdicts):
+    chain = r"\hat X = a a^\dagger = a^\dagger a - 1"
+    found = verdicts(chain, r"\hat X + 1 = a^\dagger a", r"[\hat X, a] = -a")
+    assert found == ["refuted", "undecided", "proved"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        (r"x = (y + 1))", ") closes nothing"),
+        (r"|x|^2 = [(1 - |y|^2]", "] does not match ("),
+        (r"\sum_{k=0}^n \binom{n}{k} = 2^k", "index k stands outside its sum"),
+        (r"y = k \sum_{k=0}^n x^k", "index k stands outside its sum"),
+    ],
+)
+def test_what_is_wrong_at_sight_is_malformed(outcomes, formula, cause):
+    [outcome] = outcomes(rf"\[{formula}\]")
+    assert outcome.verdict == "malformed"
+    assert cause in outcome.reason
+
+
+def test_an_index_whose_sum_was_dropped_is_malformed(verdicts):
+    found = verdicts(r"2 f(x) = \sum_{k=0}^n k x^k", r"2 f(x) = k\, g(x)")
+    assert found[1] == "malformed"
+
+
+def test_an_operator_that_occurs_nowhere_else_is_undefined(verdicts):
+    formula = r"[a, a^\dagger \hat w] = a"
+    assert verdicts(formula, toml="boson = 'a'") == ["malformed"]
+    assert verdicts(formula, toml="boson = 'a'", before=r"Take $\hat w$.") == ["undecided"]
+    assert verdicts(formula) == ["undecided"]
+
+
+@pytest.mark.parametrize(
+    ("terms", "verdict", "reason"),
+    [
+        (r"-i[H, \rho] + a \rho a^\dagger - \frac12 \{a^\dagger a, \rho\}", "definition", "keeps"),
+        (r"-i[H, \rho] + a \rho a^\dagger - \{a^\dagger a, \rho\}", "refuted", "the trace"),
+        (r"[H, \rho] + 2 a \rho a^\dagger - \{a^\dagger a, \rho\}", "refuted", "Hermiticity"),
+        (r"\sum_j (2 L_j \rho L_j^\dagger + \{L_j^\dagger L_j, \rho\})", "refuted", "the trace"),
+    ],
+)
+def test_a_master_equation_keeps_trace_and_hermiticity(outcomes, terms, verdict, reason):
+    [outcome] = outcomes(rf"\[\frac{{d\rho}}{{dt}} = {terms}\]")
+    assert outcome.verdict == verdict
+    assert reason in outcome.reason
+
+
+@pytest.mark.parametrize(("sign", "verdict"), [("-", "definition"), ("+", "refuted")])
+def test_a_density_matrix_is_hermitian(verdicts, sign, verdict):
+    entries = rf"1 & e^{{i\phi}} \\ e^{{{sign}i\phi}} & 1"
+    assert verdicts(rf"\rho = \frac12 \begin{{pmatrix}} {entries} \end{{pmatrix}}") == [verdict]
