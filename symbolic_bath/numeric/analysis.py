@@ -13,7 +13,7 @@ _FACTORIALS = (
     *(sp.binomial, sp.RisingFactorial, sp.FallingFactorial, Choose, Rising),
 )
 _LOOPS = (sp.Sum, sp.Product, sp.Integral, Recurrence, OrthogonalPolynomial, sp.hyper)
-_ALWAYS_WIDE = (*_FACTORIALS, sp.Sum, sp.Product, sp.Integral, Recurrence, sp.Piecewise)
+_ALWAYS_WIDE = (*_FACTORIALS, sp.Sum, sp.Product, sp.Integral, Recurrence, sp.Piecewise, sp.hyper)
 _HIGH_POWER = 8
 _SAFE_BITS = 200
 
@@ -37,7 +37,7 @@ def can_leave_range(expr: sp.Basic) -> bool:
         return any(map(can_leave_range, expr.args))
     if isinstance(expr, sp.exp):
         return not (expr.exp / sp.I).is_real
-    return isinstance(expr, (*_ALWAYS_WIDE, *_LOOPS, sp.cosh, sp.sinh))
+    return isinstance(expr, (*_ALWAYS_WIDE, *_LOOPS, sp.cosh, sp.sinh, sp.besseli, sp.besselk))
 
 
 def needs_range(expr: sp.Basic) -> bool:

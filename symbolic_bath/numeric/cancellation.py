@@ -18,6 +18,10 @@ class ExpTail(sp.Function):
     """ExpTail(x, m) is eˣ less the first m terms of its series."""
 
 
+class SineTail(sp.Function):
+    """SineTail(x) is sin x − x."""
+
+
 class LogNearOne(sp.Function):
     """LogNearOne(x, δ) is log x, where x = 1 + δ."""
 
@@ -31,6 +35,8 @@ Split = tuple[sp.Expr, list[sp.Expr]]
 
 def steady_terms(total: sp.Add) -> list[sp.Expr] | None:
     """Terms with the same sum and less cancellation near a vanishing exponent, if there are any."""
+    if terms := _third_order(total):
+        return terms
     for small_symbols in (False, True):
         if small_symbols and (len(total.args) > 3 or total.is_polynomial()):
             break
@@ -101,6 +107,8 @@ def _split_power(expr: sp.Pow, small_symbols: bool) -> Split:
     if deviations and (value.is_positive or exponent.is_integer):
         logarithm = LogNearOne(base / value, Total(*deviations) / value)
         return value**exponent, [value**exponent * ExpTail(exponent * logarithm, 1)]
+    if base.is_positive and not exponent.is_number and not exponent.is_integer:
+        return sp.S.One, [ExpTail(exponent * sp.log(base), 1)]
     return expr, []
 
 
@@ -138,6 +146,22 @@ def _higher_order(total: sp.Add) -> list[sp.Expr] | None:
     if order < 2:
         return None
     return [*_terms(head), *(c * ExpTail(x, order) for c, x in pairs if x != 0)]
+
+
+def _third_order(total: sp.Add) -> list[sp.Expr] | None:
+    """For a sum such as ωt − sin ωt, in which the first order of a sine cancels."""
+    values, tails = [], []
+    for term in total.args:
+        sine = next((f for f in sp.Mul.make_args(term) if isinstance(f, sp.sin | sp.sinh)), None)
+        if sine is None:
+            values.append(term)
+            continue
+        x = sine.args[0]
+        odd = SineTail(x) if isinstance(sine, sp.sin) else Total(ExpTail(x, 3), -ExpTail(-x, 3)) / 2
+        values.append(term / sine * x)
+        tails.append(term / sine * odd)
+    rest = _cancelled(values) if tails else None
+    return None if rest is None else [*_terms(rest), *tails]
 
 
 def _terms(total: sp.Expr) -> tuple[sp.Expr, ...]:

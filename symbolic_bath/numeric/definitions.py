@@ -122,6 +122,14 @@ def definition(expr: sp.Basic, new_index: Callable[[], sp.Symbol]) -> sp.Expr | 
     return None
 
 
+def scaled_bessel(expr: sp.besseli | sp.besselk) -> sp.Expr:
+    """A modified Bessel function as its exponential growth times what SciPy calls ive or kve."""
+    order, x = expr.args
+    if isinstance(expr, sp.besselk):
+        return sp.Function("kve")(order, x) * sp.exp(-x)
+    return sp.Function("ive")(order, x) * sp.exp(sp.Abs(sp.re(x, evaluate=False), evaluate=False))
+
+
 def hypergeometric_series(expr: sp.hyper, k: sp.Symbol) -> sp.Expr:
     """pFq as its series, after Kummer's or Pfaff's transformation where Re z < 0."""
 

@@ -11,6 +11,7 @@ from symbolic_bath.numeric import analysis
 from symbolic_bath.numeric.cancellation import (
     ExpTail,
     LogNearOne,
+    SineTail,
     Total,
     deviation_from_one,
     steady_terms,
@@ -21,6 +22,7 @@ from symbolic_bath.numeric.definitions import (
     Rising,
     definition,
     hypergeometric_series,
+    scaled_bessel,
 )
 from symbolic_bath.numeric.names import Names
 from symbolic_bath.numeric.preparing import Prepared, prepare
@@ -87,6 +89,8 @@ class _Lowering:
             simpler = definition(expr, self._new_index)
             if isinstance(expr, sp.hyper) and not self._target.provides("hyper"):
                 simpler = hypergeometric_series(expr, self._new_index())
+            if isinstance(expr, sp.besseli | sp.besselk) and self._target.provides("ive"):
+                simpler = scaled_bessel(expr)
             self._definitions[expr] = expr if simpler in (None, expr) else self._defined(simpler)
         return self._definitions[expr]
 
@@ -197,7 +201,9 @@ class _Lowering:
                 return self._node("exp_minus_one", self.plain(args[0]))
             return self._node("exp_tail", *map(self.plain, args))
         if isinstance(expr, LogNearOne):
-            return self._node("log_near_one", self._above_cut(args[0], 0), self.plain(args[1]))
+            return self._node("log_near_one", self._logarithm(args[0]), self.plain(args[1]))
+        if isinstance(expr, SineTail):
+            return self._node("sine_tail", self.plain(args[0]))
         if isinstance(expr, sp.log | sp.acosh | sp.acos | sp.asin | sp.atanh):
             return self._inverse_function(expr)
         if not self._target.provides(name) or not isinstance(expr, sp.Function | sp.Min | sp.Max):
@@ -205,8 +211,6 @@ class _Lowering:
         if name in _OF_REALS:
             nodes = [self._ordered(arg) for arg in args]
             return self._folded(name, nodes) if len(nodes) > 1 else self._node(name, *nodes)
-        if isinstance(expr, sp.hyper):
-            args = (sp.Integer(len(expr.ap)), *expr.ap, *expr.bq, expr.argument)
         real = True if name in _REAL_VALUED else None
         return self._node(name, *map(self.plain, args), real=real)
 
@@ -219,11 +223,19 @@ class _Lowering:
             inverse, sign = (sp.asin, -1) if name == "acos" else (sp.asinh, 1)
             half = self.plain(inverse(sp.sqrt(sign * near / 2), evaluate=False))
             return self._node("*", self.plain(sp.Integer(2)), half)
-        if name in ("log", "acosh"):
-            return self._node(name, self._above_cut(x, int(name == "acosh")))
+        if name == "log":
+            return self._logarithm(x)
+        if name == "acosh":
+            return self._node(name, self._above_cut(x, 1))
         node = self.plain(x)
         inside = node.real and self._nonnegative(1 - x**2)
         return self._node(name, node if inside else self._node("beside_cuts", node, real=False))
+
+    def _logarithm(self, x: sp.Expr) -> Node:
+        if not analysis.can_leave_range(x):
+            return self._node("log", self._above_cut(x, 0))
+        node = self.wide(x)
+        return self._node("logarithm", node, real=node.real and self._nonnegative(x))
 
     # Wide numbers
 
@@ -236,10 +248,13 @@ class _Lowering:
             return self._branches(expr.args)
         if isinstance(expr, sp.Sum | sp.Product | sp.Integral):
             return self._loop(expr)
+        if isinstance(expr, sp.hyper):
+            values = (sp.Integer(len(expr.ap)), *expr.ap, *expr.bq, expr.argument)
+            return self._node("wide_hyper", *map(self.plain, values))
         if isinstance(expr, Recurrence):
             k, this, last, degree = expr.args
             return self._calling("wide_recurrence", [this, last], [self._ordered(degree)], k)
-        if not analysis.can_leave_range(expr):
+        if not analysis.can_leave_range(expr) or isinstance(expr, sp.besseli | sp.besselk):
             return self._node("widened", self.plain(expr))
         if expr.is_Number:
             return self._wide_number(expr)
@@ -290,7 +305,7 @@ class _Lowering:
                 operation = "wide_plus" if isinstance(expr, sp.Sum) else "wide_times"
                 return self._folded(operation, [self.wide(half) for half in halves])
             if upper == sp.oo and isinstance(expr, sp.Product):
-                logarithm = self.plain(sp.Sum(sp.log(body), (index, lower, upper)))
+                logarithm = self.plain(sp.Sum(LogNearOne(body, body - 1), (index, lower, upper)))
                 return self._node("wide_exp", logarithm)
             if upper == sp.oo:
                 return self._series(body, index, lower)

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import MatrixElement, Trace
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.numeric.names import Names
@@ -139,7 +140,7 @@ class _Rebuilder:
             return self.rebuilt(done)
         if isinstance(expr, sp.UnevaluatedExpr):
             return self.rebuilt(expr.args[0])
-        if isinstance(expr, sp.Expr) and not expr.args and not expr.is_commutative:
+        if expr.is_commutative is False and (expr.is_Symbol or isinstance(expr, Node)):
             raise InputError(f"{expr} is an operator: only commuting expressions have values")
         if isinstance(expr, _VARIABLES):
             raise InputError(f"the expression depends on {expr}, which is not among the arguments")

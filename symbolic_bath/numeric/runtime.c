@@ -18,6 +18,8 @@ static const double MAX_STEPS = 1e8;
 
 static const double NEGLIGIBLE_BITS = 60;
 
+static const double HUGE_ARGUMENT = 2000;
+
 static const double LOG_TWO = 0.6931471805599453;
 
 static double on_real_axis(number z) {
@@ -61,9 +63,14 @@ static number exp_tail(number z, double order) {
     return cabs(z) < 2 ? tail : exp_minus_one(z) - head;
 }
 
-/* log(z), where z = 1 + deviation. */
-static number log_near_one(number z, number deviation) {
-    return cabs(deviation) < 0.5 ? 2 * catanh(deviation / (2 + deviation)) : clog(z);
+/* sin(z) - z. */
+static number sine_tail(number z) {
+    return (exp_tail(I * z, 3) - exp_tail(-I * z, 3)) * (-0.5 * I);
+}
+
+/* log(1 + deviation), whose `rough` value serves away from 1. */
+static number log_near_one(number rough, number deviation) {
+    return cabs(deviation) < 0.5 ? 2 * catanh(deviation / (2 + deviation)) : rough;
 }
 
 /* Of two equal sums, the second if its terms are clearly smaller. */
@@ -110,6 +117,11 @@ static wide checked(wide w) {
 
 static number narrowed(wide w) {
     return shifted(checked(w).mantissa, w.scale);
+}
+
+static number logarithm(wide z) {
+    const wide w = normalised(checked(z));
+    return clog(above_cut(w.mantissa, 0)) + w.scale * LOG_TWO;
 }
 
 static wide wide_times(wide x, wide y) {
@@ -165,6 +177,13 @@ static int is_pole(number z) {
     return creal(z) <= 0 && is_whole(z);
 }
 
+/* Gamma(z) e^z / z^(z - 1/2), for |z| >= 30. */
+static number stirling_factor(number z) {
+    const number square = 1 / (z * z);
+    const number series = 1. / 12 - square * (1. / 360 - square * (1. / 1260 - square / 1680));
+    return 2.5066282746310007 * cexp(series / z);
+}
+
 static wide wide_gamma(number z) {
     const double pi = 3.141592653589793;
     if (is_pole(z)) return (wide){1, INFINITY, 0};
@@ -174,17 +193,24 @@ static wide wide_gamma(number z) {
         return wide_quotient(widened(pi / csin(pi * turned)), wide_gamma(1 - z));
     }
     if (cabs(z) < 30) return wide_quotient(wide_gamma(z + 1), widened(z));
-    const number square = 1 / (z * z);
-    const number correction = (1. / 12 - square * (1. / 360 - square * (1. / 1260 - square / 1680))) / z;
     const wide leading = wide_times(wide_power(widened(z), z - 0.5), wide_exp(-z));
-    return wide_times(leading, widened(sqrt(2 * pi) * cexp(correction)));
+    return wide_times(leading, widened(stirling_factor(z)));
+}
+
+/* Gamma(a + k)/Gamma(a), in one step where a is so huge that each alone would lose digits. */
+static wide gamma_ratio(number a, number k) {
+    if (!(creal(a) > HUGE_ARGUMENT && cabs(k) < creal(a) / 2))
+        return wide_quotient(wide_gamma(a + k), wide_gamma(a));
+    const wide rest = wide_exp((a - 0.5) * log_near_one(0, k / a) - k);
+    const wide factor = widened(stirling_factor(a + k) / stirling_factor(a));
+    return wide_times(wide_times(wide_power(widened(a + k), k), rest), factor);
 }
 
 /* Gamma(a + k)/Gamma(a), also where both have poles. */
 static wide wide_rising(number a, number k) {
-    if (!is_pole(a) || !is_whole(k)) return wide_quotient(wide_gamma(a + k), wide_gamma(a));
+    if (!is_pole(a) || !is_whole(k)) return gamma_ratio(a, k);
     const wide sign = widened(is_whole(k / 2) ? 1 : -1);
-    return wide_times(sign, wide_quotient(wide_gamma(1 - a), wide_gamma(1 - a - k)));
+    return wide_times(sign, gamma_ratio(1 - a - k, k));
 }
 
 static int is_small_whole(number z) {
@@ -193,7 +219,8 @@ static int is_small_whole(number z) {
 
 static wide wide_binomial(number n, number k) {
     if (is_pole(k + 1)) return (wide){0, -INFINITY, 0};
-    const wide w = wide_quotient(wide_rising(n - k + 1, k), wide_gamma(k + 1));
+    const number fewer = creal(n) > HUGE_ARGUMENT && creal(k) > creal(n) / 2 ? n - k : k;
+    const wide w = wide_quotient(wide_rising(n - fewer + 1, fewer), wide_gamma(fewer + 1));
     const double nearest = round(creal(narrowed(w)));
     return is_whole(n) && is_whole(k) && is_small_whole(nearest) ? widened(nearest) : w;
 }

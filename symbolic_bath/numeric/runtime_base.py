@@ -96,11 +96,17 @@ def exp_tail(x: Array, order: float) -> Array:
     )
 
 
-def log_near_one(x: Array, deviation: Array) -> Array:
-    """log(x), where x = 1 + deviation."""
+def sine_tail(x: Array) -> Array:
+    """sin(x) − x."""
+    tail = (exp_tail(1j * x, 3) - exp_tail(-1j * x, 3)) / 2j
+    return tail if np.iscomplexobj(x) else np.real(tail)
+
+
+def log_near_one(rough: Array, deviation: Array) -> Array:
+    """log(1 + deviation), whose `rough` value serves away from 1."""
     near = abs(deviation) < 0.5
     small = np.where(near, deviation, 0)
-    return np.where(near, 2 * np.arctanh(small / (2 + small)), np.log(np.where(near, 1, x)))
+    return np.where(near, 2 * np.arctanh(small / (2 + small)), rough)
 
 
 def steadier(first: Array, first_size: Array, second: Array, second_size: Array) -> Array:

@@ -192,7 +192,7 @@ def extrapolated(term: Callable, most: float, lower: Array, *captured: Array) ->
     power_law = (abs(near - 2 * middle + far) < 0.5) & (far < middle - 1)
     if not somewhere(power_law):
         return np.nan
-    edges = [0, *(2**j for j in range(4, 15))]
+    edges = [0, *(2**j for j in range(4, 19))]
     blocks = [
         folded(term, True, lower + first, lower + last - 1, *captured)
         for first, last in zip(edges, edges[1:], strict=False)

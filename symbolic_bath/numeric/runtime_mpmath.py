@@ -13,6 +13,7 @@ import numpy as np
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.numeric.runtime_base import common_shape
 from symbolic_bath.numeric.runtime_loops import MAX_STEPS
+from symbolic_bath.numeric.runtime_special import hypergeometric, subdivided
 
 Number = Any
 
@@ -58,8 +59,20 @@ def exp_tail(x: Number, order: Number) -> Number:
     return x**order / mpmath.factorial(order) * mpmath.hyp1f1(1, order + 1, x)
 
 
-def log_near_one(x: Number, deviation: Number) -> Number:
-    return mpmath.log1p(deviation) if abs(deviation) < 0.5 else mpmath.log(x)
+def sine_tail(x: Number) -> Number:
+    return -(x**3) / 6 * mpmath.hyp1f2(1, 2, 2.5, -x * x / 4)
+
+
+def log_near_one(rough: Number, deviation: Number) -> Number:
+    return mpmath.log1p(deviation) if abs(deviation) < 0.5 else rough
+
+
+def logarithm(x: Number) -> Number:
+    return mpmath.log(x)
+
+
+def wide_hyper(*values: Number) -> Number:
+    return hypergeometric(*values)
 
 
 def steadier(first: Number, first_size: Number, second: Number, second_size: Number) -> Number:
@@ -126,7 +139,9 @@ def wide_recurrence(this: Callable, last: Callable, degree: Number, *captured: N
 
 
 def wide_integral(integrand: Callable, lower: Number, upper: Number, *captured: Number) -> Number:
-    value, error = mpmath.quad(lambda x: integrand(x, *captured), [lower, upper], error=True)
+    value, error = mpmath.quad(
+        lambda x: integrand(x, *captured), subdivided(lower, upper), error=True
+    )
     if not error <= mpmath.mp.eps**0.25 * max(abs(value), 1):
         raise LimitError("an integral diverges, or converges too slowly")
     return value

@@ -1,6 +1,9 @@
 """Integrals and special functions, one element at a time, for NumPy alone."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -10,9 +13,15 @@ from symbolic_bath.numeric.runtime_base import Array
 from symbolic_bath.numeric.runtime_wide import Wide, narrowed, widened
 
 
-def at_each_point(function: Callable, *arrays: Array) -> Array:
-    values = np.vectorize(function, otypes=[complex])(*arrays)
+def real_unless_complex(values: Array) -> Array:
     return values if values.imag.any() else values.real
+
+
+def subdivided(lower: Any, upper: Any) -> list[Any]:
+    """The ends, and points ever further apart between them, lest a long range hide a peak."""
+    points = sorted(sign * 16.0**j for j in range(4) for sign in (-1, 1))
+    inside = [x for x in points if min(lower, upper) < x < max(lower, upper)]
+    return [lower, *(inside if lower < upper else inside[::-1]), upper]
 
 
 def wide_integral(integrand: Callable, *arrays: Array) -> Wide:
@@ -21,27 +30,43 @@ def wide_integral(integrand: Callable, *arrays: Array) -> Wide:
             def function(x: float) -> float:
                 return float(take(narrowed(integrand(np.float64(x), *map(np.asarray, captured)))))
 
-            return integrate.quad(function, lower, upper, epsabs=1e-14, epsrel=1e-11, limit=500)[0]
+            return sum(
+                integrate.quad(function, *ends, epsabs=1e-15, epsrel=1e-11, limit=500)[0]
+                for ends in pairwise(subdivided(lower, upper))
+            )
 
         return complex(part(np.real), part(np.imag))
 
-    return widened(at_each_point(at_point, *arrays))
+    return widened(real_unless_complex(np.vectorize(at_point, otypes=[complex])(*arrays)))
 
 
 def hypergeometric(upper_count: float, *values: Array) -> Array:
     """pFq, from its p upper parameters, then its lower ones, then its argument."""
     p = int(upper_count)
-    return mpmath.hyper(values[:p], values[p:-1], values[-1], zeroprec=4000)
+    return mpmath.hyper(values[:p], values[p:-1], values[-1], zeroprec=4000, maxprec=20000)
+
+
+def mantissa_and_scale(function: Callable, *values: complex) -> tuple[complex, float]:
+    if not np.isfinite(values).all():
+        return np.nan, 0.0
+    try:
+        with mpmath.workprec(64):
+            value = function(*map(mpmath.mpmathify, values))
+    except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
+        return np.nan, 0.0
+    scale = int(mpmath.mag(value)) if value and mpmath.isfinite(value) else 0
+    return complex(value * mpmath.ldexp(1, -scale)), scale
+
+
+def wide_through_mpmath(function: Callable, *arrays: Array) -> Wide:
+    at_point = partial(mantissa_and_scale, function)
+    mantissa, scale = np.vectorize(at_point, otypes=[complex, float])(*arrays)
+    return Wide(real_unless_complex(mantissa), scale)
 
 
 def through_mpmath(function: Callable, *arrays: Array) -> Array:
-    def at_point(*values: complex) -> complex:
-        if not np.isfinite(values).all():
-            return np.nan
-        try:
-            with mpmath.workprec(64):
-                return complex(function(*map(mpmath.mpmathify, values)))
-        except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
-            return np.nan
+    return narrowed(wide_through_mpmath(function, *arrays))
 
-    return at_each_point(at_point, *arrays)
+
+def wide_hyper(*arrays: Array) -> Wide:
+    return wide_through_mpmath(hypergeometric, *arrays)

@@ -9,15 +9,18 @@ from scipy import special
 
 from symbolic_bath.numeric.runtime_base import (
     Array,
+    above_cut,
     binary_exponent,
     everywhere,
     float_format,
     power_of_two,
     raised,
+    somewhere,
     warn_where,
 )
 
 STIRLING_START = 16.0
+HUGE_ARGUMENT = 2000.0
 
 
 class Wide(NamedTuple):
@@ -95,6 +98,11 @@ def checked(w: Wide) -> Wide:
 
 def narrowed(w: Wide) -> Array:
     return shifted(checked(w).mantissa, w.scale)
+
+
+def logarithm(w: Wide) -> Array:
+    mantissa, scale, _ = normalised(checked(w))
+    return np.log(above_cut(mantissa, 0)) + scale * math.log(2)
 
 
 def wide_times(x: Wide, y: Wide) -> Wide:
@@ -208,6 +216,13 @@ def wide_quotient(x: Wide, y: Wide) -> Wide:
     return wide_times(x, Wide(1 / y.mantissa, -y.scale))
 
 
+def close_gamma_ratio(a: Array, k: Array) -> Wide:
+    """Γ(a + k)/Γ(a) for a huge a, where each Γ alone would lose digits."""
+    rest = (a - 0.5) * 2 * np.arctanh(k / (2 * a + k)) - k
+    factor = Wide(stirling_factor(a + k) / stirling_factor(a))
+    return wide_times(wide_times(wide_power(Wide(a + k), k), wide_exp(rest)), factor)
+
+
 def wide_rising(a: Array, k: Array, *divisors: Array) -> Wide:
     """Γ(a + k)/Γ(a), which is (−1)ᵏ Γ(1 − a)/Γ(1 − a − k) where a is a pole, over Γ(divisors)."""
     reflected = is_pole(a) & (k == np.floor(np.real(k)))
@@ -215,13 +230,19 @@ def wide_rising(a: Array, k: Array, *divisors: Array) -> Wide:
     if not everywhere(np.logical_not(reflected)):
         top, bottom = np.where(reflected, 1 - a, top), np.where(reflected, 1 - a - k, bottom)
         sign = np.where(reflected & (np.real(k) % 2 == 1), -1, 1)
-    ratio = reduce(wide_quotient, wide_gammas(top, bottom, *divisors))
+    above, below, *others = wide_gammas(top, bottom, *divisors)
+    ratio = wide_quotient(above, below)
+    if somewhere(close := (np.real(bottom) > HUGE_ARGUMENT) & (abs(k) < np.real(bottom) / 2)):
+        steady = close_gamma_ratio(np.where(close, bottom, HUGE_ARGUMENT), np.where(close, k, 0))
+        ratio = wide_where(close, steady, ratio)
+    ratio = reduce(wide_quotient, others, ratio)
     return Wide(ratio.mantissa * sign, ratio.scale)
 
 
 def wide_binomial(n: Array, k: Array) -> Wide:
     """The binomial coefficient: 0 for a negative integer k, and exact while it is small."""
-    w = wide_rising(n - k + 1, k, k + 1)
+    fewer = np.where((np.real(n) > HUGE_ARGUMENT) & (np.real(k) > np.real(n) / 2), n - k, k)
+    w = wide_rising(n - fewer + 1, fewer, fewer + 1)
     value = shifted(w.mantissa, w.scale)
     integers = (n == np.floor(np.real(n))) & (k == np.floor(np.real(k)))
     exact = integers & (value != 0) & (abs(value) * float_format().eps < 0.004)

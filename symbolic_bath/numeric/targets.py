@@ -26,7 +26,7 @@ _COMMON = {
     "erf": ("special.erf", "mpmath.erf", "erf"),
     "erfc": ("special.erfc", "mpmath.erfc", "erfc"),
 }
-_SCIPY = {"besselj": "jv", "bessely": "yv", "besseli": "iv", "besselk": "kv", "erfi": "erfi"}
+_SCIPY = {"besselj": "jv", "bessely": "yv", "ive": "ive", "kve": "kve", "erfi": "erfi"}
 _MPMATH_NAMESAKES = "zeta polylog loggamma harmonic fibonacci expint gammainc airyai airybi"
 _MPMATH_ONLY = {
     **{name: f"mpmath.{name}" for name in _MPMATH_NAMESAKES.split()},
@@ -34,7 +34,6 @@ _MPMATH_ONLY = {
     "polygamma": "mpmath.psi",
     "elliptic_k": "mpmath.ellipk",
     "elliptic_e": "mpmath.ellipe",
-    "hyper": "hypergeometric",
 }
 
 _C_WORDS = frozenset(
@@ -90,13 +89,13 @@ _WITH_SCIPY = (
 _THROUGH_MPMATH = {name: f"through_mpmath({own}, " for name, own in _MPMATH_ONLY.items()}
 _WITH_MPMATH = (
     _common(1)
-    | {name: f"mpmath.{name}(" for name in _SCIPY}
+    | {name: f"mpmath.{name}(" for name in ("besselj", "bessely", "besseli", "besselk", "erfi")}
     | {name: f"{own}(" for name, own in _MPMATH_ONLY.items()}
-    | {"Integral": ""}
+    | {"Integral": "", "hyper": ""}
 )
 
 BACKENDS = {
-    "numpy": Target("NumPy", _WITH_SCIPY | _THROUGH_MPMATH, _NUMPY),
+    "numpy": Target("NumPy", _WITH_SCIPY | _THROUGH_MPMATH | {"hyper": ""}, _NUMPY),
     "mpmath": Target("mpmath", _WITH_MPMATH, (*_NUMPY, "numeric/runtime_mpmath")),
     "jax": Target("JAX", _common(0), (*_ARRAYS, "numeric/runtime_jax")),
 }

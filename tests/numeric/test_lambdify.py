@@ -9,6 +9,7 @@ import scipy.integrate
 import sympy as sp
 from sympy import Sum, binomial, exp, factorial, oo
 
+from symbolic_bath import boson
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.numeric import lambdify, oscillator
 
@@ -130,6 +131,11 @@ def test_slow_series_are_extrapolated(backend, term, total):
     assert lambdify([], Sum(term, (k, 1, oo)), backend)() == close(total, 1e-11)
 
 
+def test_slow_series_with_a_large_scale_and_a_slow_product():
+    assert lambdify(x, Sum(1 / (k**2 + x**2), (k, -oo, oo)))(50) == close(np.pi / 50, 1e-11)
+    assert lambdify([], sp.Product(1 - 1 / k**2, (k, 2, oo)))() == close(0.5, 1e-11)
+
+
 def test_cancellation_is_followed_through_nested_sums():
     inner = Sum((-x) ** p / factorial(p), (p, 0, oo))
     nested = lambdify(x, Sum(inner * (-x) ** k / factorial(k), (k, 0, oo)))
@@ -160,12 +166,19 @@ def test_undefined_values_warn(expr, at):
     [
         sp.hyper([0.5, 1, 2], [3, 4], 7 * x),
         sp.besseli(2, x) + sp.zeta(x) + sp.lowergamma(2.5, x) + sp.polygamma(1, x),
+        exp(-x * 900) * sp.besseli(2, 900 * x) + exp(x * 900) * sp.besselk(1, 900 * x),
         sp.Integral(exp(sp.I * t * x - t**2), (t, 0, oo)),
         sp.Integral(1 / sp.sqrt(exp(t) - 1), (t, 0, x)),
     ],
 )
 def test_special_functions_and_integrals(backend, expr):
     assert complex(lambdify(x, expr, backend)(1.5)) == close(complex(expr.subs(x, 1.5).n()), 1e-9)
+
+
+@pytest.mark.parametrize("backend", ["numpy", "mpmath"])
+def test_a_long_range_does_not_hide_the_peak_of_an_integrand(backend):
+    area = lambdify(x, sp.Integral(exp(-(t**2)), (t, x, -oo)), backend)(60)
+    assert float(area) == close(-np.sqrt(np.pi), 1e-11)
 
 
 def test_mpmath_gives_every_digit_asked_for():
@@ -212,6 +225,7 @@ def test_long_sums_of_terms():
         (([x], "x + 1"), InputError, "must be a SymPy expression"),
         (([x], [[x], [x, x]]), InputError, "one shape"),
         (([x], x * sp.Symbol("a", commutative=False)), InputError, "a is an operator"),
+        (([x], x * boson("a")), InputError, "a is an operator"),
         (([x], sp.Integral(x, x)), InputError, "both of its limits"),
         (([x], x, "torch"), InputError, "backend must be one of"),
         (([x], sp.DiracDelta(x)), UnsupportedError, "NumPy has no way to compute DiracDelta"),
