@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     from symbolic_bath.reading.documents.checking import check
     from symbolic_bath.reading.documents.equations import read_equations
     from symbolic_bath.reading.documents.report import report
-    from symbolic_bath.reading.documents.workers import available_cores
+    from symbolic_bath.workers import available_cores
 
     _validate(arguments)
     if arguments.report:

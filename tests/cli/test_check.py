@@ -76,7 +76,7 @@ def test_bad_input_exits_2_with_the_cause(paper, capsys, words, message):
 def test_a_worker_that_overruns_or_dies_is_replaced():
     script = (
         "import os, time; from functools import partial\n"
-        "from symbolic_bath.reading.documents.workers import completed\n"
+        "from symbolic_bath.workers import completed\n"
         "tasks = [partial(time.sleep, 600), partial(os._exit, 1), partial(int, '7')]\n"
         "print(sorted(completed(tasks, 2, 3)))"
     )

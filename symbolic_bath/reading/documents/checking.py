@@ -13,7 +13,7 @@ from symbolic_bath.reading.documents.examining import Ruling, examine
 from symbolic_bath.reading.documents.findings import Finding, Outcome, worst
 from symbolic_bath.reading.documents.glossary import Glossary
 from symbolic_bath.reading.documents.slips import Proofreader, is_bracket_slip
-from symbolic_bath.reading.documents.workers import completed
+from symbolic_bath.workers import completed
 
 # A worker that ignores its time limit is stopped after this many times that limit.
 _PATIENCE = 2.0
