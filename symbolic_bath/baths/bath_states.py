@@ -9,6 +9,7 @@ import sympy as sp
 from symbolic_bath.algebra.building import exp, thermal
 from symbolic_bath.algebra.compounds import NormalOrdered
 from symbolic_bath.algebra.modes import FERMION, Mode
+from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.operators import Lower, Raise
 from symbolic_bath.algebra.states import Ket
@@ -24,21 +25,19 @@ class ModeState:
     squeezing: sp.Expr
     displacement: sp.Expr
 
-    @property
-    def is_thermal(self) -> bool:
-        return self.squeezing == 0 and self.displacement == 0
-
     def density(self, without_kets: bool = False) -> sp.Expr:
         """The density operator. Its vacuum is |0⟩⟨0|, or else :exp(−y†y):."""
-        down, up = Lower(self.mode), Raise(self.mode)
         state = thermal(self.mode, self.occupation)
         if without_kets and state.has(Ket):
-            state = NormalOrdered(exp(-up * down))
+            state = NormalOrdered(exp(-Raise(self.mode) * Lower(self.mode)))
+        return self.preparation * state * adjoint(self.preparation)
+
+    @property
+    def preparation(self) -> sp.Expr:
+        """The unitary D(β) S(ζ)."""
+        down, up = Lower(self.mode), Raise(self.mode)
         squeeze = (sp.conjugate(self.squeezing) * down**2 - self.squeezing * up**2) / 2
-        shift = self.displacement * up - sp.conjugate(self.displacement) * down
-        for exponent in (squeeze, shift):
-            state = exp(exponent) * state * exp(-exponent)
-        return state
+        return exp(self.displacement * up - sp.conjugate(self.displacement) * down) * exp(squeeze)
 
     @cached_property
     def mixing(self) -> tuple[sp.Expr, sp.Expr]:

@@ -12,9 +12,13 @@ from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, operator
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.evolution import Evolution
+from symbolic_bath.baths.jumps import Jump
 from symbolic_bath.baths.normal_modes import NormalModes
 from symbolic_bath.baths.polynomials import tidy_terms
 from symbolic_bath.proof.derivation import Derivation
+from symbolic_bath.scalars.forms import cost
+
+_LONGEST_RATE = 32
 
 
 class Board:
@@ -68,9 +72,20 @@ class Board:
             )
         names = self.unused("k", numbered=len(integrals) > 1)
         for integral, name in zip(integrals, names, strict=False):
-            real = self.whole.assumptions.is_real(integral) or None
-            function = sp.Function(name, real=real)
-            self._short[integral] = self._define(name, function, integral)
+            self._short[integral] = self._define(name, self._scalar(name, integral), integral)
+
+    def abbreviate_jumps(self, jumps: Sequence[Jump]) -> list[Jump]:
+        """Define Γ₁, Γ₂, … for rates that are long, and L₁, L₂, … for operators that are sums."""
+        rates, operators = ([self.short(pair[i]) for pair in jumps] for i in (0, 1))
+        if any(cost(rate) > _LONGEST_RATE for rate in rates):
+            self.derivation.text("The master equation will have the rates")
+            names = zip(rates, self.unused("Gamma"), strict=False)
+            rates = [self._define(f"rate-{name}", self._scalar(name, x), x) for x, name in names]
+        if any(x.is_Add for x in operators):
+            self.derivation.text("The master equation will have the jump operators")
+            names = zip(operators, self.unused("L"), strict=False)
+            operators = [self._define(f"jump-{name}", operator(name), x) for x, name in names]
+        return list(zip(rates, operators, strict=True))
 
     def short(self, expr: sp.Expr) -> sp.Expr:
         """`expr` with its integrals replaced by their names."""
@@ -99,7 +114,11 @@ class Board:
         means = (c * (1 if word == 1 else self.averaged(self.evolved(word))) for word, c in terms)
         return self.short(sp.Add(*means))
 
-    def _define(self, label: str, name: Operator | type, value: sp.Expr) -> sp.Expr:
+    def _scalar(self, name: str, value: sp.Expr) -> sp.Symbol | type:
+        kind = {"real": True} if self.whole.assumptions.is_real(value) else {}
+        return (sp.Function if value.has(self.whole.t) else sp.Symbol)(name, **kind)
+
+    def _define(self, label: str, name: sp.Expr | type, value: sp.Expr) -> sp.Expr:
         named = name(self.whole.t) if value.has(self.whole.t) else name
         return self.derivation.define(label, named, value).lhs
 

@@ -4,8 +4,8 @@ from itertools import combinations_with_replacement, islice
 
 import sympy as sp
 
-from symbolic_bath.algebra.building import coherent, element, ket
-from symbolic_bath.algebra.compounds import Anticommutator, Commutator
+from symbolic_bath.algebra.building import coherent, element, ket, thermal, trace
+from symbolic_bath.algebra.compounds import Anticommutator, Commutator, Dissipator
 from symbolic_bath.algebra.modes import BOSON, FERMION, SPIN, modes_of
 from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.operators import Lower, Raise
@@ -16,7 +16,9 @@ from symbolic_bath.baths.master import probes
 from symbolic_bath.baths.polynomials import readable, tidy_operator, tidy_terms
 from symbolic_bath.baths.reduced import transition
 from symbolic_bath.baths.system_states import dyads_of, expectation, fock_labels
+from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.proof.derivation import add_consequence
+from symbolic_bath.proof.provers import ProofSearch
 from symbolic_bath.proof.steps import Step
 from symbolic_bath.scalars.evidence import Axiom, Proof
 
@@ -49,9 +51,48 @@ def write_solution(board: Board) -> None:
 def write_means(board: Board) -> Means:
     """The averages over the bath of the probes that act on one mode."""
     d, evolution = board.derivation, board.evolution
+    dressed = _write_preparation(board)
     d.text("Averaging over the bath leaves operators that act on the system alone:")
-    means = {x: tidy_operator(evolution.mean(x), evolution.assumptions) for x in _shown(board)}
-    return {x: d.step(f"mean-{tag(x)}", board.mean(x), board.short(y)) for x, y in means.items()}
+    means = {}
+    for x in _shown(board):
+        mean = tidy_operator(evolution.mean(x), evolution.assumptions)
+        label, sides = f"mean-{tag(x)}", (board.mean(x), board.short(mean))
+        if dressed:
+            proof = _prove_thermal_average(board, evolution.operator(x), mean, dressed)
+            means[x] = add_consequence(d, label, sides, proof, list(dressed.values()))
+        else:
+            means[x] = d.step(label, *sides)
+    return means
+
+
+def _write_preparation(board: Board) -> dict[sp.Expr, Step]:
+    """W† y W for each bath mode y whose thermal state a unitary W has squeezed or displaced."""
+    states = [state for state in board.evolution.states.values() if state.preparation != 1]
+    if states:
+        board.derivation.text(
+            "Under the trace, the unitary that prepares the bath can pass from its thermal state "
+            "to its operators, on which it acts as"
+        )
+    steps = {}
+    for state in states:
+        y, unitary, (u, v) = Lower(state.mode), state.preparation, state.mixing
+        sides = adjoint(unitary) * y * unitary, u * y + v * adjoint(y) + state.displacement
+        steps[y] = board.derivation.step(f"prepared-{tag(y)}", *sides)
+    return steps
+
+
+def _prove_thermal_average(
+    board: Board, solution: sp.Expr, mean: sp.Expr, dressed: dict[sp.Expr, Step]
+) -> Proof:
+    """The provers' own proof of Tr_B[W† `solution` W ρ_th] = `mean`."""
+    images = {y: step.rhs for y, step in dressed.items()}
+    moved = solution.xreplace(images | {adjoint(y): adjoint(x) for y, x in images.items()})
+    states = board.evolution.states.values()
+    thermals = sp.Mul(*(thermal(state.mode, state.occupation) for state in states))
+    claim = trace(moved * thermals, over=board.whole.bath) - mean
+    if not (proof := ProofSearch().prove(claim, board.whole.assumptions)):
+        raise UnsupportedError(f"the average over the bath was not confirmed to be {mean}")
+    return proof + Proof((), (), (Axiom.CYCLICITY,))
 
 
 def write_master_equation(board: Board, generator: Lindbladian, means: Means) -> None:
@@ -61,15 +102,25 @@ def write_master_equation(board: Board, generator: Lindbladian, means: Means) ->
     checks = []
     d.text("The rate of change of each such average is a combination of the averages themselves:")
     for x, change in changes.items():
+        words = {x, *(word for word, _ in tidy_terms(change, whole.assumptions))}
         sides = sp.Derivative(board.mean(x), whole.t), board.mean(change)
-        checks.append(d.step(f"change-{tag(x)}", *sides, using=list(means.values())))
+        used = [step for word, step in means.items() if word in words]
+        checks.append(d.step(f"change-{tag(x)}", *sides, using=used))
+
+    jumps = board.abbreviate_jumps(generator.jumps)
+    energy = board.short(generator.hamiltonian)
     d.text("A single Lindblad generator, acting on observables, gives exactly these combinations:")
     for x, change in changes.items():
-        sides = board.short(_adjoint_action(generator, x)), board.short(change)
-        checks.append(d.step(f"adjoint-{tag(x)}", *sides))
+        pairs = zip(jumps, generator.jumps, strict=True)
+        acting = [short for short, (_, jump) in pairs if jump.has(*modes_of(x))]
+        action = _bracket(energy, x) + sp.Add(*(rate * _dual(jump, x) for rate, jump in acting))
+        checks.append(d.step(f"adjoint-{tag(x)}", action, board.short(change)))
+
     reasons, proof = _argument(board, hidden=len(probes(whole)) > len(means))
-    d.text(*reasons, "For every such initial state, the reduced state therefore obeys")
-    sides = sp.Derivative(board.state, whole.t), board.short(generator.apply(board.state))
+    proof += Proof(conditions=tuple(x for step in checks for x in step.conditions))
+    d.text(*reasons, "The reduced state therefore obeys the master equation")
+    damping = sp.Add(*(rate * Dissipator(jump, board.state) for rate, jump in jumps))
+    sides = sp.Derivative(board.state, whole.t), damping - _bracket(energy, board.state)
     add_consequence(d, "master", sides, proof, checks)
 
 
@@ -125,14 +176,13 @@ def _shown(board: Board) -> list[sp.Expr]:
     return [x for x in shown if x in probes(board.whole)]
 
 
-def _adjoint_action(generator: Lindbladian, x: sp.Expr) -> sp.Expr:
-    """𝓛†x as in its definition, with only the jumps that act on the mode of x."""
-    action = sp.I * Commutator(generator.hamiltonian, x) if generator.hamiltonian != 0 else 0
-    for rate, jump in generator.jumps:
-        if set(modes_of(x)) & set(modes_of(jump)):
-            up = adjoint(jump)
-            action += rate * (up * x * jump - Anticommutator(up * jump, x) / 2)
-    return sp.S(action)
+def _bracket(hamiltonian: sp.Expr, x: sp.Expr) -> sp.Expr:
+    return sp.S.Zero if hamiltonian.is_commutative else sp.I * Commutator(hamiltonian, x)
+
+
+def _dual(jump: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """The adjoint of the dissipator D[L], acting on x."""
+    return adjoint(jump) * x * jump - Anticommutator(adjoint(jump) * jump, x) / 2
 
 
 def _argument(board: Board, hidden: bool) -> tuple[list[str], Proof]:
