@@ -1,9 +1,11 @@
 """A time limit for pure-Python work, in any thread and on any platform."""
 
 import ctypes
+import sys
 import threading
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from symbolic_bath.errors import LimitError
 
@@ -35,10 +37,12 @@ def within(seconds: float | None, work: Callable[[], Result]) -> Result:
     running = True
 
     def interrupt() -> None:
-        pause = seconds
-        while not finished.wait(pause) and running:
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Expired))
-            pause = _RETRY_SECONDS
+        if finished.wait(seconds):
+            return
+        with _unreported(Expired):
+            while running:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Expired))
+                finished.wait(_RETRY_SECONDS)
 
     watchdog = threading.Thread(target=interrupt, daemon=True)
     try:
@@ -52,3 +56,20 @@ def within(seconds: float | None, work: Callable[[], Result]) -> Result:
             watchdog.join()
     except Expired:
         raise TimeLimitError(f"the time limit of {seconds:g} s was reached") from None
+
+
+@contextmanager
+def _unreported(kind: type[BaseException]) -> Iterator[None]:
+    """Python prints and drops an exception that strikes in a finaliser. Let it only drop this."""
+    usual = sys.unraisablehook
+
+    def hook(event: Any) -> None:
+        if event.exc_type is not kind:
+            usual(event)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        if sys.unraisablehook is hook:
+            sys.unraisablehook = usual

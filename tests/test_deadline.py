@@ -30,3 +30,15 @@ def test_an_inner_limit_does_not_catch_the_outer_one():
 def test_the_limit_works_outside_the_main_thread():
     with ThreadPoolExecutor() as pool, pytest.raises(TimeLimitError):
         pool.submit(within, 0.05, spin).result()
+
+
+def test_an_interruption_inside_a_finaliser_is_silent(monkeypatch):
+    class Slow:
+        def __del__(self):
+            spin()
+
+    reports = []
+    monkeypatch.setattr("sys.unraisablehook", reports.append)
+    with pytest.raises(TimeLimitError):
+        within(0.05, lambda: (bool(Slow()), spin()))
+    assert reports == []
