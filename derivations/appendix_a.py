@@ -60,9 +60,9 @@ d.step("iso8", entry, moment_series(a_t, rho_0), using=[moments, state])
 
 d.heading("Several modes")
 d.text(
-    "The vacuum of N modes is the tensor product of their vacua, and operators of different modes",
-    "commute. The argument therefore applies to each mode in turn, and gives one sum for each.",
-    "This extension is not machine-checked for general N. We check it for two and three modes.",
+    "The vacuum of many modes is the tensor product of their vacua, and different modes commute.",
+    "The argument therefore applies to each mode in turn, and gives one sum for each.",
+    "This extension is not machine-checked for a general number of modes.",
 )
 for size in (2, 3):
     sites = range(size)
@@ -72,7 +72,7 @@ for size in (2, 3):
     weight = (-1) ** sum(ss) / prod(map(factorial, ss))
     vacua = ket(modes, *[0] * size)
     pairs = prod(dagger(modes[i]) ** ss[i] * modes[i] ** ss[i] for i in sites)
-    d.text(f"For N = {size} the projector on the vacuum is")
+    d.text(f"We check it for {size} modes. The projector on their vacuum is")
     d.step(f"bos5-{size}", vacua * dagger(vacua), Sum(weight * pairs, *ranges))
 
     H = sb.operator("H", kind="hermitian", on=[*modes, b])(t)

@@ -29,7 +29,7 @@ d.text("The oscillator exchanges quanta with a copy of itself, through any real 
 d.define("os1", H, model.hamiltonian)
 d.text("We change to the symmetric and the antisymmetric mode:")
 new_modes = sb.Bogoliubov.diagonalising(model.hamiltonian, [sb.boson("A"), sb.boson("B")])
-symmetric, antisymmetric = new_modes.images.values()
+symmetric, antisymmetric = map(sp.factor, new_modes.images.values())
 d.define("os6-A", A, symmetric)
 d.define("os6-B", B, antisymmetric)
 d.text("This Bogoliubov transformation is canonical:")

@@ -13,9 +13,10 @@ nbar = sp.Symbol("nbar_b", nonnegative=True)
 g, k = sp.symbols("g k", cls=sp.Function, real=True)
 mu, nu, Gamma, chi, T, Q, R = sp.symbols("mu nu Gamma chi T Q R", cls=sp.Function)
 a, b = sb.boson("a"), sb.boson("b")
-rho_S = sb.operator("rho_S", on=a)(t)
+rho_B, rho_S = sb.operator("rho_B", on=b), sb.operator("rho_S", on=a)(t)
 
 model = sb.Model(omega * dagger(a) * a, sb.Bath({a: b}, coupling=g(t), occupation=nbar), t=t)
+U, rho_0 = sb.propagator(model.hamiltonian, t), model.system_state
 eta = exp(-gamma * t)
 
 
@@ -59,12 +60,13 @@ d.step(
 
 d.heading("The series")
 n, m, p, j, l = sp.symbols("n m p j l", integer=True, nonnegative=True)
-d.text("The oscillator starts in any state, which enters through its moments:")
-d.define("reduced", rho_S, model.reduced_state)
-d.define("char", chi(j, l), trace(dagger(a) ** j * a**l * model.system_state))
+d.text("The bath is thermal. The oscillator starts in any state, which enters by its moments:")
+d.define("thermal", rho_B, model.bath_state)
+d.define("reduced", rho_S, trace(U * rho_0 * rho_B * dagger(U), over=b))
+d.define("char", chi(j, l), trace(dagger(a) ** j * a**l * rho_0))
 d.text("As in Appendix B, the elements are sums of Heisenberg moments, each a binomial sum:")
 a_t = sb.evolved(a, model.hamiltonian, t)
-moment = trace(dagger(a_t) ** (s + m) * a_t ** (s + n) * model.initial_state)
+moment = trace(dagger(a_t) ** (s + m) * a_t ** (s + n) * rho_0 * rho_B)
 sign = (-1) ** s / (factorial(s) * sqrt(factorial(n) * factorial(m)))
 weight = binomial(s + m, p) * binomial(s + n, p) * factorial(p) * nbar**p
 share = weight * Gamma(s, n, m, p, t) * chi(s + m - p, s + n - p)
@@ -89,8 +91,7 @@ d.heading("The certificate")
 outflow = I * omega * (n - m) + gamma * (2 * nbar + 1) * (n + m) / 2 + gamma * nbar
 from_above = gamma * (nbar + 1) * sqrt((n + 1) * (m + 1))
 from_below = gamma * nbar * sqrt(n * m)
-d.text("The Lindblad equation ties each element to its two neighbours on the diagonal.")
-d.text("We shift", s, "in their series, so that all terms carry the same moment:")
+d.text("An element's two neighbours carry the same moment as itself, once we shift", s, ":")
 above, below = T(s - 1, n + 1, m + 1, p, t), T(s + 1, n - 1, m - 1, p, t)
 up = d.step("shift-up", entry(n + 1, m + 1), double_series(above), using=[series, summand])
 down = d.step(
@@ -131,6 +132,13 @@ d.step("os15-4", (n - m) * entry(n, m), entry(n, m, sb.commutator(number, rho_S)
 lindbladian = sb.Lindbladian(
     model.system_hamiltonian, [(gamma * (1 + nbar), a), (gamma * nbar, dagger(a))]
 )
+d.text("They combine into the dissipator, which for any jump operator is")
+L = sb.operator("L", on=a)
+d.step(
+    "dissipator",
+    sb.dissipator(L, rho_S),
+    L * rho_S * dagger(L) - sb.anticommutator(dagger(L) * L, rho_S) / 2,
+)
 d.text("The Fock states do not depend on time:")
 slope = entry(n, m, Derivative(rho_S, t))
 fixed = d.step("fixed", slope, change)
@@ -138,6 +146,10 @@ d.text("So", elements, "is the general element of one operator equation:")
 general = d.step("elements", slope, entry(n, m, lindbladian.apply(rho_S)), using=[fixed, elements])
 d.text("This holds for all", n, "and", m, ", which proves the Lindblad equation:")
 d.step("os16", Derivative(rho_S, t), lindbladian.apply(rho_S), using=general)
+d.text(
+    "The series needs", nbar * (1 - eta) < 1, "even from the vacuum. That limits this proof,",
+    "not the equation: once it is resummed, the solution holds at every temperature.",
+)  # fmt: skip
 
 d.export("coupling", args=(t, gamma), expr=coupling)
 d.export("mu", args=(t, omega, gamma), expr=kept)

@@ -49,10 +49,10 @@ d.step("fer10", entry, moment_sum(sb.evolved(S.minus, H, t), rho_0), using=[mome
 
 d.heading("Several spins")
 d.text(
-    "The ground state of N spins is the tensor product of their ground states, and operators of",
+    "The ground state of many spins is the tensor product of their ground states, and operators of",
     "different spins commute. The argument therefore applies to each spin in turn.",
-    "This extension is not machine-checked for general N. We check it for two and three spins.",
-    "It does not hold for fermions, whose operators anticommute.",
+    "This extension fails for fermions, whose operators anticommute, and is not machine-checked",
+    "for a general number of spins.",
 )
 for size in (2, 3):
     sites = range(size)
@@ -62,7 +62,7 @@ for size in (2, 3):
     sign = (-1) ** sum(ps)
     ground = ket(spins, *[0] * size)
     pairs = prod(spins[i].plus ** ps[i] * spins[i].minus ** ps[i] for i in sites)
-    d.text(f"For N = {size} the projector on the ground state is")
+    d.text(f"We check it for {size} spins. The projector on their ground state is")
     d.step(f"fer6-{size}", ground * dagger(ground), Sum(sign * pairs, *ranges))
 
     H = sb.operator("H", kind="hermitian", on=[*spins, Y])(t)

@@ -29,9 +29,7 @@ excited = S.plus * S.minus
 d = sb.Derivation("A qubit and its thermal copy", "E", subsystems={"S": S, "B": Y})
 
 d.heading("The Heisenberg operators")
-d.text(
-    "The qubit", S.z, "exchanges its excitation with a copy", Y.z, ", through any real coupling:"
-)
+d.text("The qubit S exchanges its excitation with a copy Y, through any real coupling:")
 d.define("fer9", H, model.hamiltonian)
 d.text("We name the exchange term, the free evolution and the pulse area:")
 d.define("exchange", V, S.minus * Y.plus + S.plus * Y.minus)

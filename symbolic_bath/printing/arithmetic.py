@@ -125,6 +125,9 @@ class ArithmeticPrinter:
         sign = ""
         if factors[0].is_Number and order.is_negative(factors[0]):
             sign, factors[0] = "-", -factors[0]
+        for place, factor in enumerate(factors):
+            if factor.is_Add and all(map(order.is_negative, factor.args)):
+                sign, factors[place] = "" if sign else "-", -factor
         below = [_reciprocal(x) for x in factors if order.is_denominator(x)]
         if factors[0].is_Rational:
             below.insert(0, sp.Integer(factors[0].q))
@@ -177,7 +180,8 @@ class ArithmeticPrinter:
             if part[0].isdigit():
                 gap = r" \cdot "
             else:
-                crowded = tex.endswith(("!", ")")) and part[0] != "(" or part.startswith(r"\sqrt")
+                crowded = tex.endswith(("!", ")")) and part[0] != "("
+                crowded = crowded or part.startswith((r"\sqrt", "{}_"))
                 gap = r"\, " if crowded and not self._in_script else " "
             tex += gap + BEFORE_FACTOR + part
         return tex

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from symbolic_bath.printing.marks import BEFORE_FACTOR, CLOSE, MARK, OPEN, unmarked
 from symbolic_bath.printing.width import width
 
-# In em: the text of LaTeX's default article, less the room of an equation number.
-LINE_WIDTH = 31.0
+# In estimated em, which are 4 to 20% too many: LaTeX's default article, less an equation number.
+LINE_WIDTH = 33.0
+_NO_WIDER = r"\ifdim\width>0.88\linewidth 0.88\linewidth\else\width\fi"
 # A wider left side gets a line of its own.
 _WIDEST_LEFT = 11.0
 # A longer chain gets a line for each link.
-_SHORT_CHAIN = 24.0
+_SHORT_CHAIN = 27.0
 _INDENT = 1.0
 _CONTINUATION = 2.3
-_DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 9.0, 5.0, 12.0, 1000.0
+_DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 13.0, 9.0, 12.0, 1000.0
 # `aligned` cannot cross a page, so taller displays are set row by row.
 _TALLEST_BLOCK = 12
 
@@ -39,7 +40,7 @@ def display(sides: Sequence[str], relation: str = "=", label: str = "", end: str
     left = max(width(row.partition("&")[0]) for row in rows)
     if left + max(width(row.partition("&")[2]) for row in rows) > LINE_WIDTH + 1:
         # What cannot break, such as a wide matrix, shrinks to fit.
-        body = rf"\resizebox{{0.88\linewidth}}{{!}}{{$\displaystyle {body}$}}"
+        body = rf"\resizebox{{{_NO_WIDER}}}{{!}}{{$\displaystyle {body}$}}"
     return f"\\begin{{equation{star}}}{tag}\n{body}\n\\end{{equation{star}}}"
 
 

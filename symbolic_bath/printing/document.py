@@ -13,6 +13,7 @@ PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[a4paper,margin=27mm]{geometry}
 \usepackage{amsmath,graphicx}
 \allowdisplaybreaks
+\postdisplaypenalty=9000
 \setlength{\emergencystretch}{3em}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}

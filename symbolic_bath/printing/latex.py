@@ -177,6 +177,10 @@ class Printer(FunctionPrinter):
         bra, between, ket = expr.args
         if between == 1:
             return self.print(bra) + self.print(ket).removeprefix("|")
+        if states.support_of(between) == set(ket.modes):
+            # The operator shows whose states these are.
+            left, right = self._labels(bra.ket), self._labels(ket)
+            return rf"\langle {left}|{self.factor(between)}|{right}\rangle"
         return f"{self.print(bra)}{self.factor(between)}{self.print(ket)}"
 
     def print_Trace(self, expr: states.Trace) -> str:

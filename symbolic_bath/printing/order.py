@@ -46,7 +46,7 @@ def remember(result: sp.Expr, parts: Sequence[sp.Expr]) -> None:
 
 def _as_written(expr: sp.Expr) -> tuple[sp.Expr, ...]:
     written = _written.get() or {}
-    if expr.is_Mul and expr not in written:
+    if expr not in written:
         return written.get(-expr, ())
     return written.get(expr, ())
 
@@ -62,7 +62,7 @@ def terms_of(expr: sp.Expr) -> list[sp.Expr]:
     if written := [term.as_coeff_Mul()[1] for term in _as_written(expr)]:
         return sorted(terms, key=lambda term: _position(term.as_coeff_Mul()[1], written))
     # Open with a plus where that only moves a plain number: 1 - x, not -x + 1.
-    if expr.is_commutative:
+    if expr.is_commutative and not (expr.is_number and expr.has(sp.I)):
         terms.sort(key=is_negative)
         if all(term.is_Number or term.has(sp.exp) for term in terms):
             terms.sort(key=lambda term: (is_negative(term), not term.is_Number))

@@ -15,7 +15,13 @@ from symbolic_bath.proof.verdict import Verdict
 
 DEFINITION = "definition"
 # Nearly every proof ends with these, so a note names them only if there is nothing else.
-_ROUTINE = ("exact arithmetic", "comparing term by term", "writing out the terms", "case analysis")
+_ROUTINE = (
+    "exact arithmetic",
+    "comparing ",
+    "writing out",
+    "case analysis",
+    "powers of a monomial",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,7 +93,7 @@ def note_of(
     if step.verdict == "undecided":
         return ("NOT PROVED:", next(link.reason for link in step.links if not link), ".")
     methods = [method for method in step.method.split(", ") if method != SUBSTITUTION]
-    telling = [method for method in methods if method not in _ROUTINE] or methods[:1]
+    telling = [method for method in methods if not method.startswith(_ROUTINE)] or methods[:1]
     note: list[Inline] = ["Proved"]
     # A prover may have succeeded without the cited steps.
     if cited and SUBSTITUTION in step.method:
