@@ -23,7 +23,7 @@ def binomial_expansion(power: object, index: sp.Symbol) -> sp.Sum:
         raise InputError(f"the binomial theorem needs a power of a sum, not {expr}")
     if not isinstance(index, sp.Symbol) or index in expr.free_symbols:
         raise InputError(f"the index must be a symbol that does not occur in {expr}, not {index}")
-    if expr.exp.is_integer is False or expr.exp.is_negative:
+    if not expr.exp.is_integer and expr.exp.is_real is not None or expr.exp.is_negative:
         raise InputError(f"the exponent must be an integer of at least 0, not {expr.exp}")
     parts = commuting_parts(expr.base)
     if parts is None:

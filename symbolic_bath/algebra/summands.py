@@ -17,7 +17,7 @@ from symbolic_bath.algebra.substitution import BINDERS, substituted
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.domains import is_integer
-from symbolic_bath.scalars.signs import linear_form
+from symbolic_bath.scalars.signs import NEGATIVE, NONNEGATIVE, linear_form
 
 Integers = tuple[sp.Expr, ...]
 
@@ -271,6 +271,9 @@ def _with_tidy_constraints(term: Summand) -> Summand | None:
 
 @lru_cache(maxsize=8192)
 def _essential(bounds: Integers, equations: Integers, assumptions: Assumptions) -> Integers | None:
+    if len(bounds) == 1 and not equations:
+        signs = assumptions.signs(bounds[0])
+        return None if signs <= NEGATIVE else () if signs <= NONNEGATIVE else bounds
     if Summand(bounds=bounds, equations=equations).inside(assumptions).is_contradictory():
         return None
     kept = list(bounds)

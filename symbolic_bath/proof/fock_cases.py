@@ -35,6 +35,7 @@ from symbolic_bath.proof.subgoal import Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.scalars.evidence import Axiom, Proof
+from symbolic_bath.scalars.signs import ZERO
 from symbolic_bath.scalars.zero import prove_zero
 from symbolic_bath.sums.identities import ABSOLUTE_CONVERGENCE
 
@@ -51,7 +52,7 @@ def prove_terms_zero(
         call.func
         for term in rest
         for call in term.value.atoms(AppliedUndef)
-        if term.is_summed_in(call) and not any(fact.has(call.func) for fact in assumptions.facts)
+        if term.is_summed_in(call) and _is_arbitrary(call, assumptions)
     }
     groups = _coefficients(rest, summed) if summed else [rest]
     if summed and any(unbounded_indices(term, assumptions) for term in rest):
@@ -151,14 +152,21 @@ def _prove_lone_term(term: Summand, known: Assumptions, subgoal: Subgoal) -> Pro
     inside = (term * Summand(bounds=edges)).inside(known)
     if inside.is_contradictory():
         return Proof()
-    rest = sp.Mul(*(x for x in sp.Mul.make_args(term.value) if not _is_seldom_zero(x)))
+    rest = sp.Mul(*(x for x in sp.Mul.make_args(term.value) if not _is_seldom_zero(x, known)))
     return None if rest.is_Rational else subgoal(rest, inside)
 
 
-def _is_seldom_zero(factor: sp.Expr) -> bool:
+def _is_seldom_zero(factor: sp.Expr, known: Assumptions) -> bool:
     base, count = factor.as_base_exp()
-    symbolic_power = bool(count.free_symbols) and base != 0
-    return symbolic_power or isinstance(base, sp.factorial | sp.binomial | AppliedUndef)
+    if isinstance(base, AppliedUndef):
+        return _is_arbitrary(base, known)
+    if count.free_symbols:
+        return not (is_integer(base) and base.free_symbols) and known.signs(base) != ZERO
+    return isinstance(base, sp.factorial | sp.binomial)
+
+
+def _is_arbitrary(call: AppliedUndef, known: Assumptions) -> bool:
+    return not any(fact.has(call.func) for fact in known.facts)
 
 
 @dataclass(frozen=True)

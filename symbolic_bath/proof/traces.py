@@ -1,6 +1,5 @@
 """Identities with traces: both sides are the same combination of unknown moments."""
 
-from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -41,8 +40,6 @@ def prove_traces(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
     facts = [evaluation.value(fact, assumptions) for fact in facts]
     if (known := assumptions.plus(*facts)).is_contradictory():
         return None
-    given = {x.lhs: x.rhs for x in facts if isinstance(x, sp.Eq) and x.lhs in evaluation.unknowns}
-    terms = [replace(term, value=term.value.xreplace(given)) for term in terms]
     rest = prove_terms_zero(terms, known, subgoal)
     method = Proof.by("the rules of traces" if has_traces else "comparing ordered words")
     return rest and in_words(method + evaluation.proof + rest, difference)
