@@ -1,12 +1,13 @@
 """Putting several sums under one summation sign, so that they can be compared term by term."""
 
 from collections.abc import Iterator
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 from itertools import pairwise, product
 
 import sympy as sp
 
 from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.sums.arbitrary import arbitrary_heads
 from symbolic_bath.sums.factors import collected, terms_of
 from symbolic_bath.sums.nests import Limit, Nest
 from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
@@ -24,17 +25,27 @@ def matching(nests: list[Nest], k: sp.Symbol, region: Region) -> list[Nest] | No
     None if no two of them are alike.
     """
     placed, found = [moved(nests[0], k, 1, sp.S.Zero)], False
+    enough = _PROPORTIONAL if len(nests) == 2 or arbitrary_heads(nests) else _SIMILAR
     for nest in nests[1:]:
-        options = [(x, other) for other in _distinct(placed) for x in _placements(nest, other, k)]
-        score, best = 0, options[0][0]
+        options = ((x, other) for other in _distinct(placed) for x in _placements(nest, other, k))
+        score, best = 0, next(_placements(nest, placed[0], k))
         for option, other in options:
             if (likeness := _likeness(option, other, k, region)) > score:
                 score, best = likeness, option
-            if score == _PROPORTIONAL:
+            if score >= enough:
                 break
         placed.append(best)
         found = found or score > 0
     return placed if found else None
+
+
+def united(nests: list[Nest]) -> Nest | None:
+    """One nest for all `nests`, if they have the same limits."""
+    indices = [sp.Dummy(x.name, integer=True) for x in nests[0].indices]
+    first, *rest = (x.replaced(dict(zip(x.indices, indices, strict=False))) for x in nests)
+    if any(other.limits != first.limits for other in rest):
+        return None
+    return Nest(sp.Add(first.summand, *(other.summand for other in rest)), first.limits)
 
 
 def guesses(nests: list[Nest], k: sp.Symbol) -> Iterator[list[Nest]]:
@@ -73,7 +84,7 @@ def _distinct(placed: list[Nest]) -> list[Nest]:
     return placed[:1] + placed[1:][-2:]
 
 
-def _placements(nest: Nest, target: Nest, k: sp.Symbol) -> list[Nest]:
+def _placements(nest: Nest, target: Nest, k: sp.Symbol) -> Iterator[Nest]:
     """Shifts and reversals of `nest` that make one of its ends or arguments match `target`."""
     index, lower, upper = nest.limits[0]
     _, start, end = target.limits[0]
@@ -90,14 +101,17 @@ def _placements(nest: Nest, target: Nest, k: sp.Symbol) -> list[Nest]:
             ):
                 moves.append((int(other_rate / rate), shift))
     unique = list(dict.fromkeys((sign, expanded(shift)) for sign, shift in moves))
-    return [moved(nest, k, sign, shift) for sign, shift in unique[:_MAX_PLACEMENTS]]
+    return (moved(nest, k, sign, shift) for sign, shift in unique[:_MAX_PLACEMENTS])
 
 
+@lru_cache(maxsize=256)
 def _arguments(expr: sp.Expr, k: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
     """The arguments rate · k + rest of the functions and the powers in `expr`."""
-    nodes = sp.ordered(expr.atoms(sp.Function, sp.Pow, sp.Indexed))
-    forms = [expanded(x) for node in nodes for x in node.args if isinstance(x, sp.Expr)]
-    rates = [(slope(x, k), x) for x in forms if x.free_symbols <= expr.free_symbols]
+    nodes, free = expr.atoms(sp.Function, sp.Pow, sp.Indexed), expr.free_symbols
+    forms = {
+        expanded(x) for node in nodes for x in node.args if isinstance(x, sp.Expr) and x.has(k)
+    }
+    rates = [(slope(x, k), x) for x in sp.ordered(forms) if x.free_symbols <= free]
     return [(rate, expanded(x - rate * k)) for rate, x in rates if rate and rate.is_Integer]
 
 
@@ -119,5 +133,6 @@ def _likeness(nest: Nest, other: Nest, k: sp.Symbol, region: Region) -> int:
 
 
 def _shapes(nest: Nest, k: sp.Symbol, inside: Region) -> list[Term]:
-    parts = collected(terms_of(nest.summand, inside, patient=True), inside, k)
+    varying = nest.summand.as_independent(*nest.indices, as_Add=False)[1]
+    parts = collected(terms_of(varying, inside, patient=True), inside, k)
     return [part.separate(k)[1] for part in parts]

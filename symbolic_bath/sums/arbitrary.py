@@ -74,9 +74,14 @@ def coefficients(nests: list[Nest], region: Region) -> Iterator[sp.Expr]:
         yield sp.Add(*(where.total(summand, region) for where, summand in group.items()))
 
 
+def is_foreign(node: sp.Basic) -> bool:
+    """Whether `node` is of a class that SymPy does not define, such as a trace."""
+    return not (isinstance(node, AppliedUndef) or type(node).__module__.startswith("sympy"))
+
+
 def _is_arbitrary(node: sp.Basic) -> bool:
-    foreign = isinstance(node, sp.Expr) and not str(type(node).__module__).startswith("sympy")
-    return isinstance(node, AppliedUndef | sp.Indexed) or (foreign and node.is_commutative)
+    foreign = isinstance(node, sp.Expr) and is_foreign(node) and node.is_commutative
+    return foreign or isinstance(node, AppliedUndef | sp.Indexed)
 
 
 def _head(node: sp.Basic) -> Hashable:

@@ -15,6 +15,13 @@ def peeled(node: sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.E
     return (node.func(node.function, *inner) if inner else node.function), index, lower, upper
 
 
+def outermost_binders(expr: sp.Basic) -> list[sp.Sum | sp.Product]:
+    """The sums and products that stand inside no other, once for each place."""
+    if isinstance(expr, BINDERS):
+        return [expr]
+    return [node for arg in expr.args for node in outermost_binders(arg)]
+
+
 def with_own_indices(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
     """`expr` with each index an integer that is named like no free symbol or outer index."""
     free = expr.free_symbols.union(*(fact.free_symbols for fact in assumptions.facts))

@@ -13,12 +13,13 @@ _MAX_TERMS = 256
 _OSCILLATING = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
+@lru_cache(maxsize=8192)
 def integer_symbols(expr: sp.Basic) -> tuple[sp.Symbol, ...]:
     """The free symbols of `expr` that are integers, in a fixed order."""
     return tuple(sp.ordered(x for x in expr.free_symbols if x.is_integer))
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=8192)
 def terms_of(expr: sp.Expr, region: Region, patient: bool = False) -> tuple[Term, ...]:
     """Terms that are regular on `region` and add up to `expr` there.
 
@@ -102,9 +103,11 @@ class _Reader:
             return [rational_term(expr)]
 
     def _read(self, expr: sp.Expr) -> list[Term]:
-        symbols = integer_symbols(expr)
         if expr.is_Mul:
-            return reduce(_product, map(self.read, expr.args))
+            return reduce(
+                _product, (list(terms_of(x, self.region, self.patient)) for x in expr.args)
+            )
+        symbols = integer_symbols(expr)
         if expr.is_Add and not _is_rational_function(expr, symbols):
             return [part for arg in expr.args for part in self.read(arg)]
         if expr.is_Add:

@@ -13,7 +13,12 @@ from symbolic_bath.scalars.evidence import Axiom, Proof
 from symbolic_bath.scalars.zero import prove_zero
 from symbolic_bath.sums import alignment
 from symbolic_bath.sums.arbitrary import arbitrary_heads, coefficients
-from symbolic_bath.sums.binding import BINDERS, integer_stand_ins, with_own_indices
+from symbolic_bath.sums.binding import (
+    BINDERS,
+    integer_stand_ins,
+    outermost_binders,
+    with_own_indices,
+)
 from symbolic_bath.sums.conditions import region_condition
 from symbolic_bath.sums.functions import (
     SERIES_FUNCTIONS,
@@ -29,6 +34,7 @@ from symbolic_bath.sums.poles import at_pole, fixed_poles, in_general_position, 
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Divergent, Region, Singular, Undecided, Unsolved, by_cases
 from symbolic_bath.sums.reindexing import exchanged_nest
+from symbolic_bath.sums.sampling import seems_nonzero
 from symbolic_bath.sums.summation import Summation
 
 Attempt = Callable[[], None]
@@ -95,6 +101,12 @@ def _finished(proof: Proof, expr: sp.Expr, integers: dict[sp.Symbol, sp.Symbol])
     methods = [method for method in proof.methods if method != "writing out the terms"]
     methods = methods or list(proof.methods) or ["exact arithmetic"]
     return Proof() + Proof(tuple(methods), tuple(map(restored, proof.conditions)), proof.axioms)
+
+
+def _may_cancel(expr: sp.Expr) -> bool:
+    """False if `expr` holds sums that are all different, so that arithmetic alone is hopeless."""
+    sums = [node.as_dummy() for node in outermost_binders(expr)]
+    return not sums or len(set(sums)) < len(sums) or expr.has(sp.Product)
 
 
 def _asking_last(attempts: Iterable[Attempt]) -> Iterator[Attempt]:
@@ -166,7 +178,9 @@ class _Prover:
         return Summation(self.record, Effort.NONE, lenient=True).resolve(expr, region)
 
     def _in_region(self, expr: sp.Expr, region: Region) -> None:
-        if cancels(with_related_functions(expr, region, self.record), region):
+        if expr != 0 and seems_nonzero(expr, region.assumptions):
+            raise Unsolved("the expression is not zero")
+        if _may_cancel(expr) and cancels(with_related_functions(expr, region, self.record), region):
             return
         if not expr.has(*BINDERS):
             raise Unsolved("the terms do not cancel")
@@ -180,6 +194,8 @@ class _Prover:
         sums = [nest for nest in nests if nest.limits]
         arbitrary = arbitrary_heads(nests)
         single = all(len(nest.limits) == 1 for nest in sums)
+        if len(sums) > 1 and len(sums) == len(nests) and (whole := alignment.united(sums)):
+            yield partial(self._by_linearity, whole, region)
         if len(sums) > 1 and (single or len(sums) == 2 or not arbitrary):
             placed = alignment.matching(sums, region.fresh("k", expr), region)
             matcher = self if single else replace(self, only_matching=True)
@@ -189,6 +205,7 @@ class _Prover:
             return
         if not arbitrary:
             yield partial(self._by_closed_forms, expr, region, Effort.ELEMENTARY)
+            yield partial(self._by_closed_forms, expr, region, Effort.HYPERGEOMETRIC)
         elif single:
             yield partial(self._by_closed_forms, expr, region, Effort.TELESCOPING)
         # Comparing coefficients needs absolute convergence, so single series try it later.
@@ -201,7 +218,7 @@ class _Prover:
         sums = [nest for nest in nests if nest.limits]
         arbitrary = arbitrary_heads(nests)
         if not arbitrary:
-            yield partial(self._by_closed_forms, expr, region, Effort.HYPERGEOMETRIC)
+            yield partial(self._by_closed_forms, expr, region, Effort.EXHAUSTIVE)
         if sums and (len(sums) <= 2 or not arbitrary):
             for guess in alignment.guesses(sums, region.fresh("k", expr)):
                 yield partial(self._term_by_term, guess, nests, region)
@@ -230,6 +247,8 @@ class _Prover:
         narrow = replace(region, assumptions=region.assumptions.plus(*relations))
         if narrow.assumptions.is_contradictory():
             raise Unsolved("the series never converge together")
+        if not _may_cancel(expr):
+            raise Unsolved("a sum is left over")
         for where in [region, narrow] if relations and self.record.sharp else [region]:
             if cancels(with_related_functions(expr, where, self.record), where):
                 return
@@ -252,6 +271,12 @@ class _Prover:
             if special == expr:
                 raise Unsolved(f"cannot put in {equation}")
             self.require_zero(special, there)
+
+    def _by_linearity(self, nest: Nest, region: Region) -> None:
+        inside = nest.inside(region)
+        if seems_nonzero(nest.summand, inside.assumptions) or not cancels(nest.summand, inside):
+            raise Unsolved("the terms differ")
+        self.record.note("comparing term by term")
 
     def _term_by_term(self, placed: list[Nest], nests: list[Nest], region: Region) -> None:
         """`placed` are the sums among `nests`, over one index."""

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import sympy as sp
 
-from symbolic_bath.sums.binding import BINDERS, peeled
+from symbolic_bath.sums.binding import outermost_binders, peeled
 from symbolic_bath.sums.certificates import Certificate, initial_values_needed
 from symbolic_bath.sums.factors import collected, integer_symbols, terms_of
 from symbolic_bath.sums.methods import Effort
@@ -32,7 +32,7 @@ class Prover(Protocol):
 
 def inductions(expr: sp.Expr, region: Region, prover: Prover) -> Iterator[Callable[[], None]]:
     """Attempts to prove `expr` zero. Its sums and products must start at 0."""
-    ends = [peeled(node)[3] for node in _outermost(expr)]
+    ends = [peeled(node)[3] for node in outermost_binders(expr)]
     for n in integer_symbols(sp.Tuple(*ends)):
         rising = [end for end in ends if (slope(end, n) or sp.S.Zero).is_positive]
         if rising and slope(rising[0], n).is_Integer:
@@ -46,7 +46,7 @@ def _by_last_terms(
     """Going from n to n + 1 adds terms; the hypothesis then eliminates one sum or product."""
     j = region.fresh(n.name, expr)
     current = expr.xreplace({n: j})
-    nodes = {node: _free_of(node, j) for node in _outermost(current)}
+    nodes = {node: _free_of(node, j) for node in outermost_binders(current)}
     names = {node: sp.Dummy() for node in nodes.values()}
     hypothesis = current.xreplace({node: names[same] for node, same in nodes.items()})
     following = hypothesis.xreplace({j: j + 1})
@@ -145,12 +145,6 @@ def _require_defined(expr: sp.Expr, j: sp.Symbol, running: Region) -> None:
         all(x.is_integer for x in pole.free_symbols) and not pole.is_Function for pole in moving
     ):
         raise Unsolved("a denominator may vanish on the way")
-
-
-def _outermost(expr: sp.Basic) -> list[sp.Sum | sp.Product]:
-    if isinstance(expr, BINDERS):
-        return [expr]
-    return list(dict.fromkeys(node for arg in expr.args for node in _outermost(arg)))
 
 
 def _free_of(node: sp.Sum | sp.Product, j: sp.Symbol) -> sp.Sum | sp.Product:

@@ -32,6 +32,7 @@ class Effort(IntEnum):
     TELESCOPING = 1
     ELEMENTARY = 2
     HYPERGEOMETRIC = 3
+    EXHAUSTIVE = 4
 
 
 def first_success(methods: Iterable[Method], record: Record) -> sp.Expr:
@@ -67,10 +68,9 @@ def finite_sum(
             lambda: by_recurrence(shape, k, last, region, summer),
         ]
     if effort >= Effort.HYPERGEOMETRIC:
-        methods += [
-            lambda: hypergeometric.terminating(shape, k, last, region, record),
-            lambda: _trim(shape, k, last, region, always=True),
-        ]
+        methods.append(lambda: hypergeometric.terminating(shape, k, last, region, record))
+    if effort >= Effort.EXHAUSTIVE:
+        methods.append(lambda: _trim(shape, k, last, region, always=True))
     return scale.as_expr() * first_success(methods, record)
 
 

@@ -87,19 +87,25 @@ def by_recurrence(
                 return _solve(shape, k, last, n, region, summer)
         except Unsolved:
             continue
-    for n in _variables(shape, last):
-        certificate = None if region.quotients else zeilberger(shape, k, n, 2)
-        if certificate is None or not certificate.weights[2]:
-            continue
-        if not certificate.weights[1]:
-            raise Undecided(n, 2)
+    for n in [] if region.quotients else _variables(shape, last):
         # The caller has taken any n! out of the summand.
         for scale in [ONE, term(gammas=[(n + 1, 1)])][: 1 + region.nonnegative(n)]:
-            scaled = zeilberger(shape * scale, k, n, 2)
-            if scaled and not any(weight.has(n) for weight in scaled.weights):
+            probe = zeilberger(_with_numbers(shape * scale, k, n), k, n, 2)
+            if probe is None or not probe.weights[2]:
+                break
+            if not probe.weights[1]:
+                raise Undecided(n, 2)
+            if not any(weight.has(n) for weight in probe.weights):
                 value = _by_characteristic_roots(shape * scale, k, last, n, region, summer)
                 return value / scale.as_expr()
     raise Unsolved("no recurrence that can be solved")
+
+
+def _with_numbers(shape: Term, *kept: sp.Symbol) -> Term:
+    """`shape` at generic values of its other symbols, where a search is quick."""
+    others = sp.ordered(shape.as_expr().free_symbols - set(kept))
+    values = {x: sp.Rational(3 + 5 * i**2, 7 + 4 * i) for i, x in enumerate(others, 1)}
+    return shape.at(values)
 
 
 def _variables(shape: Term, last: sp.Expr) -> Iterator[sp.Symbol]:
@@ -142,8 +148,8 @@ def _by_characteristic_roots(
     """Solve a homogeneous recurrence of second order whose coefficients are constant."""
     j = region.fresh(n.name, shape.as_expr(), last, k)
     certificate = zeilberger(shape.at({n: j}), k, j, 2)
-    if certificate is None:
-        raise Unsolved(f"no recurrence of second order in {n}")
+    if certificate is None or any(weight.has(j) for weight in certificate.weights):
+        raise Unsolved(f"no recurrence of second order in {n} has constant coefficients")
 
     def step(running: Region) -> None:
         rule = checked_recurrence(certificate, j, last.xreplace({n: j}), running)

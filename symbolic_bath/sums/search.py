@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce
+from math import prod
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
@@ -111,6 +112,8 @@ def _solve(a: Term, b: Term, rights: list[Term], k: sp.Symbol) -> list[Term] | N
     columns = [p * (x + 1) ** j - q * x**j for j in exponents] + [-t for t in reversed(targets)]
     height = max(column.degree() for column in columns if column)
     rows = [[column.coeff_wrt(0, j) for column in columns] for j in range(height, -1, -1)]
+    if ring.ngens > 1 and not _is_solvable(rows):
+        return None
     matrix = DomainMatrix(rows, (len(rows), len(columns)), ring.to_domain())
     for vector in matrix.nullspace().to_list():
         if vector[-1]:
@@ -120,6 +123,18 @@ def _solve(a: Term, b: Term, rights: list[Term], k: sp.Symbol) -> list[Term] | N
             parts = [polynomial, *reversed(vector[len(exponents) :])]
             return [term(generators.factors(part)) for part in parts]
     return None
+
+
+def _is_solvable(rows: list[list[PolyElement]]) -> bool:
+    """Whether the last unknown can be non-zero at one generic point, which is quick to see."""
+    point = [1009 + 211 * i**3 for i in range(rows[0][0].ring.ngens)]
+    numbers = [[_at(entry, point) for entry in row] for row in rows]
+    _, pivots = DomainMatrix(numbers, (len(rows), len(rows[0])), sp.QQ).rref()
+    return len(rows[0]) - 1 not in pivots
+
+
+def _at(polynomial: PolyElement, point: list[int]) -> object:
+    return sum((c * prod(map(pow, point, powers)) for powers, c in polynomial.items()), sp.QQ.zero)
 
 
 def _degree_bound(p: PolyElement, q: PolyElement, target: int) -> int:

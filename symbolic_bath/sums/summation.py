@@ -46,7 +46,7 @@ class Summation:
     """
 
     record: Record
-    effort: Effort = Effort.HYPERGEOMETRIC
+    effort: Effort = Effort.EXHAUSTIVE
     lenient: bool = False
 
     def only_telescoping(self) -> "Summation":
@@ -185,10 +185,13 @@ class Summation:
             if last is sp.oo and len(parts) == 1:
                 reject_divergent(parts[0], k, region)
             raise Unsolved("sums are to be kept")
-        if last is not sp.oo and (ends := cancelled_shifts(inner, k, last)) is not None:
+        try:
+            _require_summable(parts, k, inside)
+        except Unsolved:
+            if last is sp.oo or (ends := cancelled_shifts(inner, k, last)) is None:
+                raise
             self.record.note("telescoping")
             return outer * ends if region.decide(last) else sp.S.Zero
-        _require_summable(parts, k, inside)
         if last is sp.oo:
             values = self._series(parts, k, region)
         elif region.decide(last):
