@@ -17,6 +17,7 @@ from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.node import Dagger, Node
 from symbolic_bath.algebra.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.operators import Ladder, Lower, Pauli, Raise
+from symbolic_bath.algebra.substitution import BINDERS
 
 _POLYNOMIAL = (sp.Add, sp.Mul, Commutator, Anticommutator, Dissipator, NormalOrdered, Dagger)
 
@@ -91,7 +92,7 @@ def _eigenvalue(expr: sp.Expr) -> sp.Expr | None:
         return expr.eigenvalue
     if is_polynomial(expr):
         return _polynomial_eigenvalue(expr)
-    if isinstance(expr, sp.Sum | sp.Product):
+    if isinstance(expr, BINDERS):
         body = _eigenvalue(expr.function)
         return None if body is None else expr.func(body, *expr.limits)
     if isinstance(expr, sp.Piecewise) or not isinstance(

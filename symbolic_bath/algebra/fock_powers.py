@@ -29,6 +29,7 @@ def rewritten_power(base: sp.Expr, count: sp.Expr) -> Rewritten | None:
         return coefficient**count * _monomial_power(monomial, count), "powers of a monomial"
     return (
         _by_weighted_shift(form, count)
+        or _by_projectors(form, count)
         or _by_square(form, count)
         or _by_binomial_theorem(form.as_expr(), count)
         or _by_wick_theorem(form, count)
@@ -58,6 +59,27 @@ def diagonal_square(form: NormalForm) -> Diagonal | None:
     if all(mode.species == BOSON for mode in form.modes) and form.terms():
         return None
     return as_diagonal((form * form).as_expr())
+
+
+def _by_projectors(form: NormalForm, count: sp.Expr) -> Rewritten | None:
+    """(c + λu)ⁿ = Σ± (c + λr±)ⁿ P±, if u has just the two numbers r± as eigenvalues."""
+    if not form.modes or any(mode.species == BOSON for mode in form.modes):
+        return None
+    terms = dict(form.terms())
+    constant, (first, scale) = terms.pop(sp.S.One, 0), next(iter(terms.items()))
+    ratios = {monomial: sp.cancel(x / scale) for monomial, x in terms.items()}
+    if not all(ratio.is_number for ratio in ratios.values()):
+        return None
+    unit = NormalForm(sp.Add(*(ratio * monomial for monomial, ratio in ratios.items())))
+    middle = dict((unit * unit).terms()).get(first, sp.S.Zero) / 2
+    square = ((unit - middle) ** 2).as_expr()
+    if not square.is_number or square.is_zero is not False:
+        return None
+    parts = [
+        (constant + scale * (middle + root)) ** count * (1 + (unit.as_expr() - middle) / root) / 2
+        for root in (sp.sqrt(square), -sp.sqrt(square))
+    ]
+    return sp.Add(*parts), "projectors on eigenspaces"
 
 
 def _by_square(form: NormalForm, count: sp.Expr) -> Rewritten | None:

@@ -22,6 +22,8 @@ from symbolic_bath.algebra.states import (
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.scalars.domains import is_integer
 
+UNKNOWN_PREFIX = "unknown#"
+
 
 class Unknowns:
     """Gives each shape of unknown one function of its labels, exponents and parameters.
@@ -44,7 +46,7 @@ class Unknowns:
         holes = _Holes([mode for mode in modes if mode.species == BOSON and mode != ABSTRACT])
         shape = holes.shape(node)
         if shape not in self._functions:
-            function = sp.Function(f"unknown#{len(self._functions)}")
+            function = sp.Function(f"{UNKNOWN_PREFIX}{len(self._functions)}")
             self._functions[shape], self._shapes[function] = function, (shape, [*holes.values])
         return self._functions[shape](*holes.values.values() or [0])
 

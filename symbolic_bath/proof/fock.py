@@ -10,7 +10,7 @@ from symbolic_bath.algebra.modes import Mode
 from symbolic_bath.algebra.operators import DENSITY, Operator
 from symbolic_bath.algebra.summands import Summand
 from symbolic_bath.errors import UnsupportedError
-from symbolic_bath.proof.fock_cases import generic_label, in_words, prove_terms_zero
+from symbolic_bath.proof.fock_cases import generic_label, prove_terms_zero, without_own_symbols
 from symbolic_bath.proof.fock_evaluation import Arbitrary, Evaluation
 from symbolic_bath.proof.polynomials import divides_by_zero
 from symbolic_bath.proof.subgoal import Subgoal
@@ -34,7 +34,7 @@ def prove_on_states(
         if rest := prove_terms_zero(terms, assumptions, subgoal):
             basis = () if difference.is_commutative else (Axiom.FOCK_BASIS,)
             proof = Proof.by("acting on Fock states", Axiom.COMMUTATION, *basis)
-            return in_words(proof + evaluation.proof + rest, difference)
+            return without_own_symbols(proof + evaluation.proof + rest, difference)
     return None
 
 

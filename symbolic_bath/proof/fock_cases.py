@@ -28,6 +28,7 @@ from symbolic_bath.algebra.summands import (
     solved,
     vanishing_edges,
 )
+from symbolic_bath.algebra.unknowns import UNKNOWN_PREFIX
 from symbolic_bath.errors import LimitError
 from symbolic_bath.proof.fock_series import require_decay
 from symbolic_bath.proof.provers import all_proved
@@ -61,14 +62,14 @@ def prove_terms_zero(
     return all_proved(proof, (case.prove(group, subgoal) for group in sorted(groups, key=_cost)))
 
 
-def in_words(proof: Proof, claim: sp.Expr) -> Proof:
-    """`proof` with the conditions that mention a label of our own put as text."""
+def without_own_symbols(proof: Proof, claim: sp.Expr) -> Proof:
+    """`proof` with the conditions that mention our own labels or unknowns put as text."""
 
     def phrased(condition: Boolean | str) -> Boolean | str:
         if isinstance(condition, str):
             return condition
         labels = {x for x in condition.free_symbols - claim.free_symbols if x.is_Dummy}
-        hidden = any(call.name.startswith("unknown#") for call in condition.atoms(AppliedUndef))
+        hidden = any(call.name.startswith(UNKNOWN_PREFIX) for call in condition.atoms(AppliedUndef))
         return "both sides are defined" if labels or hidden else condition
 
     return Proof() + replace(proof, conditions=tuple(map(phrased, proof.conditions)))
@@ -121,15 +122,12 @@ def _kind(call: sp.Expr) -> tuple[object, ...]:
 
 def _uncancelled(terms: Iterable[Summand], known: Assumptions) -> tuple[list[Summand], Proof]:
     """The simplified terms, without those that run over the same points and cancel there."""
-    alike: dict[Summand, list[Summand]] = defaultdict(list)
+    alike: dict[Hashable, list[Summand]] = defaultdict(list)
     for term in terms:
         if short := simplified(term, known):
             names = tuple(generic_label("j", i) for i in range(len(short.indices)))
             renamed = replace(short.at(dict(zip(short.indices, names, strict=True))), indices=names)
-            points = Summand(
-                sp.S.One, names, frozenset(renamed.bounds), frozenset(renamed.equations)
-            )
-            alike[points].append(renamed)
+            alike[names, frozenset(renamed.bounds), frozenset(renamed.equations)].append(renamed)
     rest, proof = [], Proof()
     for group in alike.values():
         total = replace(group[0], value=sp.Add(*(term.value for term in group)))

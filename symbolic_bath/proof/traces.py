@@ -1,5 +1,6 @@
 """Identities with traces: both sides are the same combination of unknown moments."""
 
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -10,7 +11,7 @@ from symbolic_bath.algebra.fock_words import Block, Word
 from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.operators import Operator
 from symbolic_bath.algebra.states import MatrixElement, NamedKet, PartialTrace, Trace
-from symbolic_bath.proof.fock_cases import in_words, prove_terms_zero
+from symbolic_bath.proof.fock_cases import prove_terms_zero, without_own_symbols
 from symbolic_bath.proof.fock_evaluation import Arbitrary, Evaluation
 from symbolic_bath.proof.polynomials import divides_by_zero
 from symbolic_bath.proof.subgoal import Subgoal
@@ -40,9 +41,11 @@ def prove_traces(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
     facts = [evaluation.value(fact, assumptions) for fact in facts]
     if (known := assumptions.plus(*facts)).is_contradictory():
         return None
+    given = {x.lhs: x.rhs for x in facts if isinstance(x, sp.Eq) and x.lhs in evaluation.unknowns}
+    terms = [replace(term, value=term.value.xreplace(given)) for term in terms]
     rest = prove_terms_zero(terms, known, subgoal)
     method = Proof.by("the rules of traces" if has_traces else "comparing ordered words")
-    return rest and in_words(method + evaluation.proof + rest, difference)
+    return rest and without_own_symbols(method + evaluation.proof + rest, difference)
 
 
 def _are_bosonic(words: list[Word]) -> bool:

@@ -91,6 +91,11 @@ POWERS = {
         ad**n * b**n * bd**n * b**n,
         ad**n * bd**n * b ** (2 * n),
     ),
+    "rotation of a spin": (
+        (cos(r) + I * sin(r) * S.x) ** n,
+        cos(n * r) + I * sin(n * r) * S.x,
+        cos(r) ** n + I * sin(r) ** n * S.x,
+    ),
     "odd power of a spin": (S.x ** (2 * n + 1), S.x, 1),
     "even power of an exchange": (exchange ** (2 * n), (N + S.plus * S.minus) ** n, N**n),
     "projector": ((cd * c) ** (n + 1), cd * c, (cd * c) ** n),
@@ -105,6 +110,7 @@ FUNCTIONS = {
     "geometric weight": (z**N * ad, z * ad * z**N, ad * z**N),
     "two modes": (f(N, bd * b) * ad * b, ad * b * f(N + 1, bd * b - 1), ad * b * f(N + 1, bd * b)),
     "function of a fermion": (f(cd * c), f(0) + (f(1) - f(0)) * cd * c, f(0) + f(1) * cd * c),
+    "integral": (sp.Integral(exp(-r * (N + 1)), (r, 0, oo)), (a * ad) ** -1, (N + 2) ** -1),
     "vacuum projector": (NormalOrdered(exp(-N)), vacuum, exp(-N)),
     "ordered exponential": (NormalOrdered(exp((z - 1) * N)), z**N, (z - 1) ** N),
     "completeness": (
