@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic_bath.algebra.compounds import Dissipator
-from symbolic_bath.algebra.modes import Mode
-from symbolic_bath.algebra.node import Dagger
-from symbolic_bath.algebra.operators import Operator, Pauli
+from symbolic_bath.algebra.compounds import Commutator, Dissipator
+from symbolic_bath.algebra.modes import BOSON, Mode
+from symbolic_bath.algebra.node import Dagger, adjoint
+from symbolic_bath.algebra.operators import Ladder, Operator, Pauli, Raise
 from symbolic_bath.algebra.states import CoherentKet, FockKet
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.reading.context import Guess
@@ -269,7 +269,13 @@ def _differential(body: Tree, integral: Tree) -> tuple[Tree, Tree, Tree]:
 def derivative(reader: Interpreter, tree: Tree, operand: sp.Expr) -> sp.Expr:
     """The derivative of `operand` by the variables of a `derivative` node."""
     for name, order in zip(tree.children[1::2], tree.children[2::2], strict=True):
-        operand = differentiated(operand, reader.expr(name), reader.index(order), tree)
+        variable, count = reader.expr(name), reader.index(order)
+        if isinstance(variable, Ladder) and variable.mode.species == BOSON and count == 1:
+            # The formal derivative of a word in a and a† is a commutator.
+            pair = (adjoint(variable), operand)
+            operand = Commutator(*(pair if isinstance(variable, Raise) else reversed(pair)))
+        else:
+            operand = differentiated(operand, variable, count, tree)
     return operand
 
 

@@ -49,7 +49,9 @@ _FAMILIES = {
     "P": ("Legendre polynomial", sp.legendre),
     "J": ("Bessel function", sp.besselj),
 }
+_RATES = frozenset("gamma Gamma kappa eta nbar omega".split())
 _HIGHEST_DEGREE = 200
+_LARGEST_DETERMINANT = 8
 
 
 def checked(value: sp.Expr, tree: Tree) -> sp.Expr:
@@ -96,14 +98,15 @@ def exponential(exponent: sp.Expr, tree: Tree) -> sp.Expr:
 
 
 def _under_root(reader: Interpreter, value: sp.Expr) -> None:
-    unsure = value.is_commutative and value.free_symbols and not value.is_nonnegative
-    is_real = all(x.is_real for x in value.free_symbols) and not value.has(sp.I)
-    if (
-        unsure
-        and is_real
-        and not reader.binds(value)
-        and reader.convention("roots", shown=False) == "real"
-    ):
+    """Whoever writes √γ takes γ ≥ 0 for granted; of √x, that is less sure."""
+    symbols = value.free_symbols
+    is_real = value.is_commutative and all(x.is_real for x in symbols) and not value.has(sp.I)
+    if not symbols or not is_real or value.is_nonnegative or reader.binds(value):
+        return
+    is_rate = all(x.is_nonnegative or x.name.partition("_")[0] in _RATES for x in symbols)
+    is_rate = is_rate and not all(x.is_nonnegative for x in symbols)
+    usual = "real" if is_rate else "any"
+    if reader.convention("roots", usual, rivals=["real"], shown=False) == "real":
         reader.facts.append(sp.Ge(value, 0, evaluate=False))
 
 
@@ -246,18 +249,25 @@ def entrywise(value: sp.Expr, tree: Tree, change: Callable[[sp.Matrix], sp.Matri
 
 def _explicit(value: sp.Expr, tree: Tree, square: bool = False) -> sp.Matrix:
     """A sum or product of matrices of numbers, multiplied out."""
-    scale, rest = value.args_cnc() if value.is_Mul else ([], [value])
-    found = None
-    if isinstance(value, MatrixLiteral) and all(
-        x.is_commutative for row in value.rows for x in row
-    ):
-        found = sp.Matrix(value.rows)
-    elif value.is_Add or value.is_Mul and rest:
-        parts = [_explicit(part, tree) for part in (value.args if value.is_Add else rest)]
-        try:
-            found = sum(parts[1:], parts[0]) if value.is_Add else sp.prod(parts, sp.Mul(*scale))
-        except sp.ShapeError:
-            raise ReadError("the sizes of these matrices do not fit", tree.at) from None
-    if found is None or square and (not found.is_square or found.rows > 8):
+    try:
+        found = _multiplied_out(value)
+    except sp.ShapeError:
+        raise ReadError("the sizes of these matrices do not fit", tree.at) from None
+    if found is None or square and not found.rows == found.cols <= _LARGEST_DETERMINANT:
         raise BeyondError("this is read only for a small, explicit matrix of numbers", tree.at)
     return found
+
+
+def _multiplied_out(value: sp.Expr) -> sp.Matrix | None:
+    if isinstance(value, MatrixLiteral):
+        is_numeric = all(entry.is_commutative for row in value.rows for entry in row)
+        return sp.Matrix(value.rows) if is_numeric else None
+    if value.is_commutative or not (value.is_Add or value.is_Mul):
+        return None
+    number = value.func(*(part for part in value.args if part.is_commutative))
+    first, *others = (_multiplied_out(part) for part in value.args if not part.is_commutative)
+    if first is None or any(other is None for other in others):
+        return None
+    if value.is_Mul:
+        return sp.prod(others, number * first)
+    return sum(others, first + number * sp.eye(*first.shape))
