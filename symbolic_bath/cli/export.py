@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from symbolic_bath.cli.progress import progress_line
 from symbolic_bath.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,6 +33,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from symbolic_bath.proof.scripts import ScriptStepError
+    from symbolic_bath.proof.verdict import EXIT_STATUS
+
+    try:
+        _export(arguments)
+    except ScriptStepError as error:
+        print(f"{error}\nNothing was exported.", file=sys.stderr)
+        return EXIT_STATUS["undecided" if error.step.verdict == "undecided" else "refuted"]
+    return 0
+
+
+def _export(arguments: argparse.Namespace) -> None:
     from symbolic_bath import numeric
     from symbolic_bath.derivations import EXPORTS
 
@@ -42,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     names = list(EXPORTS if own is None else own)
     if arguments.list:
         sys.stdout.writelines(f"{known}\n" for known in names)
-        return 0
+        return
     if name not in names:
         problem = "give the NAME of a formula" if name is None else f"no formula is named {name!r}"
         raise InputError(
@@ -59,11 +72,11 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if out is None:
         sys.stdout.write(source)
-    return 0
 
 
 def _formulas(script: str | Path) -> dict[str, "Formula"]:
     from symbolic_bath.proof.scripts import run_script
 
-    derivations = run_script(script)
+    with progress_line() as show:
+        derivations = run_script(script, show)
     return {name: formula for each in derivations for name, formula in each.exports.items()}

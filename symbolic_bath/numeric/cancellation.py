@@ -42,7 +42,7 @@ def steady_terms(total: sp.Add) -> list[sp.Expr] | None:
             break
         values, deviations = zip(*(_split(term, small_symbols) for term in total.args), strict=True)
         if any(deviations) and (rest := _cancelled(values)) is not None:
-            return _higher_order(total) or [*_terms(rest), *(d for ds in deviations for d in ds)]
+            return _higher_order(total) or [*_grouped(rest), *(d for ds in deviations for d in ds)]
     return None
 
 
@@ -145,7 +145,7 @@ def _higher_order(total: sp.Add) -> list[sp.Expr] | None:
         head, order = rest, order + 1
     if order < 2:
         return None
-    return [*_terms(head), *(c * ExpTail(x, order) for c, x in pairs if x != 0)]
+    return [*_grouped(head), *(c * ExpTail(x, order) for c, x in pairs if x != 0)]
 
 
 def _third_order(total: sp.Add) -> list[sp.Expr] | None:
@@ -161,7 +161,12 @@ def _third_order(total: sp.Add) -> list[sp.Expr] | None:
         values.append(term / sine * x)
         tails.append(term / sine * odd)
     rest = _cancelled(values) if tails else None
-    return None if rest is None else [*_terms(rest), *tails]
+    return None if rest is None else [*_grouped(rest), *tails]
+
+
+def _grouped(total: sp.Expr) -> tuple[sp.Expr, ...]:
+    """One term, if any. Added first, the values can cancel exactly, as 1 − p does at p = 1."""
+    return (Total(*total.args),) if total.is_Add else _terms(total)
 
 
 def _terms(total: sp.Expr) -> tuple[sp.Expr, ...]:

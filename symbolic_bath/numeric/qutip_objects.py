@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+import warnings
 from collections.abc import Mapping
 from functools import reduce
 from operator import add, mul
@@ -126,7 +127,9 @@ class _Space:
         if not self._parameters.varies(scalar):
             return number(scalar) * op
         function = self._parameters.function(scalar)
-        return self._qutip.QobjEvo(op) * self._qutip.coefficient(lambda t: complex(function(t)))
+        # QuTiP tries the function at t = 0, where a coupling may well be singular.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            return self._qutip.QobjEvo(op) * self._qutip.coefficient(lambda t: complex(function(t)))
 
     def _monomial(self, monomial: sp.Expr) -> Qobj:
         product = self._one

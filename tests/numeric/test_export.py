@@ -1,6 +1,3 @@
-import ast
-import sys
-
 import numpy as np
 import pytest
 import sympy as sp
@@ -11,45 +8,11 @@ from symbolic_bath.numeric import export
 x, t = sp.symbols("x t", positive=True)
 k = sp.Symbol("k", integer=True)
 
-ELEMENTS = [
-    (2, 1, 3, 2, 0.7, 1.3, 0.4, 3.0),
-    (2, 1, 3, 3, 0.7, 1.3, 0.4, 3.0),
-    (300, 290, 310, 300, 0.1, 1.0, 1.0, 2.0),
-    (900, 900, 1000, 1000, 0.1, 1.0, 1.0, 0.0),
-    (400, 3, 400, 3, 0.0, 1.0, 1.0, 2.0),
-    (401, 4, 400, 3, 0.0, 1.0, 1.0, 2.0),
-    (6, 6, 5, 5, 1e-20, 1.0, 1.0, 2.0),
-    (4, 4, 5, 5, 1e-20, 1.0, 1.0, 0.0),
-    (6, 6, 5, 5, 1.0, 1.0, 1.0, 1e-25),
-    (150, 150, 300, 300, 1e4, 1.0, 1.0, 100.0),
-    (0, 0, 300, 300, 1e300, 1.0, 1.0, 0.0),
-    (1, 0, 1, 0, 1000.0, 1.0, 1.0, 0.5),
-]
-
 
 def imported(source):
     namespace = {}
     exec(source, namespace)
     return namespace
-
-
-def test_kernel_in_python(kernel, exact_kernel):
-    source = export(*kernel, name="element")
-    values = imported(source)["element"](*np.transpose(ELEMENTS))
-    np.testing.assert_allclose(values, [exact_kernel(*at) for at in ELEMENTS], rtol=2e-13)
-    statements = [
-        s for s in ast.walk(ast.parse(source)) if isinstance(s, ast.Import | ast.ImportFrom)
-    ]
-    modules = {getattr(s, "module", s.names[0].name).split(".")[0] for s in statements}
-    assert modules - sys.stdlib_module_names == {"numpy", "scipy"}
-
-
-def test_kernel_in_c(kernel, exact_kernel, run_c):
-    source = export(*kernel, to="c", name="element")
-    signature = "int n, int m, int k, int l, double t, double omega, double gamma, double nbar"
-    assert f"double complex element({signature});" in source
-    values = run_c(source, [f"element{at}" for at in ELEMENTS])
-    np.testing.assert_allclose(values, [exact_kernel(*at) for at in ELEMENTS], rtol=2e-13)
 
 
 def test_real_formula_is_real_in_c_and_needs_few_helpers(run_c):

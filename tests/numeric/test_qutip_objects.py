@@ -42,6 +42,7 @@ def test_lindbladian_with_coefficients_that_vary():
     expected = qutip.liouvillian(-2 * np.sin(2) * (lower + lower.dag()))
     expected += 2 * np.cos(2) * qutip.lindblad_dissipator(lower + 1j * lower**2)
     assert varying(1.0) == expected
+    assert to_qutip(S.z / sp.sqrt(t), time=t)(4.0) == qutip.sigmaz() / 2
 
 
 @pytest.mark.parametrize(
