@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.reading.documents.claims import Claim
-from symbolic_bath.reading.documents.doubts import doubts, quantities
+from symbolic_bath.reading.documents.doubts import doubts
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.findings import Outcome
 from symbolic_bath.reading.documents.physics import is_motion, requirements
+from symbolic_bath.reading.documents.shapes import quantities
 from symbolic_bath.reading.documents.trials import Trial, tried
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.interpreter import Interpreter
@@ -46,7 +47,7 @@ def examine(claim: Claim, seconds: float, citable: Sequence[Equation] = ()) -> R
     except TimeLimitError:
         return Ruling(Outcome("undecided", f"the time limit of {seconds:g} s was reached"))
     except (InputError, LimitError, UnsupportedError) as error:
-        verdict = "undecided" if isinstance(error, UnsupportedError) else "unread"
+        verdict = "unread" if isinstance(error, LimitError) else "undecided"
         return Ruling(Outcome(verdict, error.cause if isinstance(error, ReadError) else str(error)))
     except (RecursionError, MemoryError):
         return Ruling(Outcome("undecided", "the equation is too large to be worked out"))
@@ -58,6 +59,8 @@ def _examined(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Ruling
         return Ruling(Outcome("undecided", f"only equalities are judged, not {relation}"))
     if not claim.place and claim.glossary.defines(claim.statement):
         ruling = Ruling(_definition(claim))
+    elif is_motion(claim):
+        ruling = Ruling(Outcome("definition", "an equation of motion"))
     else:
         ruling = _ruling(claim, tried(claim, clock, citable))
     if ruling.outcome.verdict in ("proved", "refuted"):
@@ -69,7 +72,7 @@ def _examined(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Ruling
         if trial.status == "refuted":
             if all(claim.glossary.is_firm(entry, claim.equation) for entry in trial.entries):
                 return _related(_refutation(trial, f"{failure}: "), claim, trial)
-    if is_motion(claim) and not claim.equation.scope.hamiltonian and set(statuses) == {"proved"}:
+    if is_motion(claim) and set(statuses) == {"proved"}:
         return Ruling(Outcome("definition", "a master equation, which keeps trace and Hermiticity"))
     return ruling
 

@@ -23,6 +23,8 @@ from symbolic_bath.reading.inlining import inlined
 from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.syntax import DEFINED, Tree, key, name, spelled
 
+_NEEDS_DYNAMICS = "this depends on how the state evolves: declare a hamiltonian"
+
 
 class View(Enum):
     """How much of the dynamics a claim is read with."""
@@ -145,6 +147,8 @@ class Meanings(Context):
             state = subsystems.part(state, label) if self._has_whole else state
         elif time == 0:
             state = self._initial(label, reader)
+        elif not self._solves and not subsystems.is_whole(label):
+            raise BeyondError(_NEEDS_DYNAMICS, name.at)
         else:
             propagator = self._propagator(time, reader)
             state = solving.reduced_state(self._initial(WHOLE, reader), propagator, modes)
@@ -176,8 +180,7 @@ class Meanings(Context):
         self._states |= states
         is_changing = any(x.has(*states) for x in value.atoms(sp.Derivative))
         if is_changing or len({x.arguments for x in self._states}) > 1:
-            cause = "this relates the state at different times: declare a hamiltonian"
-            raise BeyondError(cause, tree.at)
+            raise BeyondError(_NEEDS_DYNAMICS, tree.at)
         value = value.xreplace({state: _frozen(state) for state in states})
         # Only at time 0 is the state known to be arbitrary.
         self.is_loose |= value.has(Propagator, self._time(reader)) or len(self._states) > 1

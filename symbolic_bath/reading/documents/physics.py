@@ -29,6 +29,7 @@ from symbolic_bath.reading.syntax import (
 )
 
 _STATES = ("rho", "varrho")
+_JUMPS = dict.fromkeys("LACJ", "operator")
 _UNNORMALISED = re.compile(
     r"condition|unnormali|non-?normali|non-?hermitian|no-?jump|counting|tilted|post-?select|"
     r"stochastic|trajector|generali[sz]ed|auxiliar|hierarch",
@@ -52,16 +53,24 @@ def requirements(claim: Claim) -> Iterator[tuple[str, Claim]]:
         return
     body = right.map(_one_term)
     if order and (is_declared or _is_lindblad(body, state)) and not _has_free_sum(body):
-        known = _with_state_declared(claim, state, body)
+        known = _with_usual_names(claim, state, body, _JUMPS)
         yield "the trace is not kept", known.with_sides(traced(body), number(0, body))
+        # Conjugation is the same for every species.
+        known = _with_usual_names(claim, state, body, _JUMPS | dict.fromkeys("ab", "boson"))
         yield "Hermiticity is not kept", known.with_sides(_adjoint(body), body)
     elif not order and (is_declared or _is_mirrored(right)):
         yield "the density matrix is not Hermitian", claim.with_sides(_adjoint(right), right)
 
 
 def is_motion(claim: Claim) -> bool:
-    """Whether the claim gives the rate of change of a name."""
-    return not claim.place and _differentiated(claim.sides[0])[1] > 0
+    """Whether the claim gives the rate of change of a name about which nothing else is known."""
+    name, order = _differentiated(claim.sides[0])
+    if claim.place or not order or claim.meaning(name):
+        return False
+    scope = claim.equation.scope
+    is_evolving = scope.is_state(name) or scope.is_mode(name) or key(name) == "U"
+    is_restated = any(x.kind == "derivative" or time_order(x) for x in claim.sides[1].walk())
+    return not (scope.hamiltonian and is_evolving or is_restated or key(name) in ("t", "e"))
 
 
 def _differentiated(side: Tree) -> tuple[Tree, int]:
@@ -128,15 +137,14 @@ def _is_time_argument(item: Tree) -> bool:
     return item.kind == "group" and item.text == "()" and item.sub.text == "t"
 
 
-def _with_state_declared(claim: Claim, state: Tree, body: Tree) -> Claim:
-    """The claim where ρ is a density operator, H Hermitian, and a daggered capital arbitrary."""
+def _with_usual_names(claim: Claim, state: Tree, body: Tree, jumps: dict[str, str]) -> Claim:
+    """The claim with ρ a state, H Hermitian, and daggered letters of the kinds in `jumps`."""
     scope = claim.equation.scope
-    kinds = {} if scope.is_state(state) else {key(state): "density"}
-    kinds |= {key(x): "hermitian" for x in mentions(body) if x.text == "H" and "eff" not in key(x)}
-    daggered = (core(node) for node in body.walk() if node.kind == "dagger")
-    kinds |= {
-        key(x): "operator" for x in daggered if x.kind == "name" and x.text in ("L", "A", "C", "J")
-    }
+    daggered = [core(node) for node in body.walk() if node.kind == "dagger"]
+    energies = (x for x in mentions(body) if x.text == "H" and "eff" not in key(x))
+    kinds = {key(x): "hermitian" for x in energies if x not in daggered and not scope.declares(x)}
+    kinds |= {key(x): jumps[x.text] for x in daggered if x.text in jumps and not scope.declares(x)}
+    kinds |= {} if scope.is_state(state) else {key(state): "density"}
     scope = replace(scope, declarations=Declarations(kinds) | scope.declarations, hamiltonian=EMPTY)
     setting = replace(claim.equation.setting, scope=scope)
     return replace(claim, equation=replace(claim.equation, setting=setting))

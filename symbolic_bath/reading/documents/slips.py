@@ -30,10 +30,12 @@ def is_bracket_slip(equation: Equation) -> bool:
         return False
     texts = [SYNONYMS.get(token.text, token.text) for token in equation.display.tokens]
     outline = "".join("|" if text in BARS else text for text in texts if text != " ")
-    # Brackets need not pair in \left( x \right., in ]0, 1[ and in the vector |ρ).
+    # Brackets need not pair in \left( x \right., in ]0, 1[, in the vector |ρ) and after a \frac
+    # that was redefined out of sight.
     is_one_sided = outline.count(r"\left.") != outline.count(r"\right.")
     is_vector = fault.at.text in "()" and _ROUND_STATE.search(_ABSOLUTE.sub("", outline))
-    return not (is_one_sided or is_vector or _OPEN_INTERVAL.search(outline))
+    is_option = r"\frac[" in outline
+    return not (is_option or is_one_sided or is_vector or _OPEN_INTERVAL.search(outline))
 
 
 class Proofreader:
@@ -57,7 +59,7 @@ class Proofreader:
         for relation, sides in zip(statement.relations, pairwise(statement.sides), strict=True):
             left, right = map(_free_letters, sides)
             summed = {index: "its sum" for side in sides for index in summed_indices(side)}
-            if sides[0] is statement.sides[0]:
+            if sides[0] is statement.sides[0] and equation.scope.declarations.kinds:
                 summed = self._summed_earlier(equation, sides[0], left) | summed
             for index in sorted((left ^ right) - stated if relation.text == "=" else ()):
                 side = sides[index in right]

@@ -21,7 +21,8 @@ def indices_of(big: Tree) -> set[str]:
 def summed_indices(tree: Tree) -> set[str]:
     """The indices of the sums that state both their limits."""
     sums = (node for node in tree.walk() if node.kind == "big" and node.text == "sum")
-    return {index for node in sums if node.children[1] for index in indices_of(node)}
+    plain = (x for x in sums if x.sup and x.sub.kind == "relation" and is_plain(x.sub.sub))
+    return {index for node in plain for index in indices_of(node)}
 
 
 def free_names(tree: Tree, bound: frozenset[str] = frozenset()) -> Iterator[Tree]:

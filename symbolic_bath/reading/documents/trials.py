@@ -50,7 +50,7 @@ def tried(claim: Claim, clock: Clock, citable: Sequence[Equation] = ()) -> Trial
             return trial
         trials.append(trial)
     if undecided := [trial for trial in trials if trial.status == "undecided"]:
-        return undecided[0]
+        return min(undecided, key=lambda trial: bool(trial.link.beyond))
     link = replace(trials[0].link, verdict=together([trial.link.verdict for trial in trials]))
     return replace(trials[0], link=link, notes=tuple(x for trial in trials for x in trial.notes))
 

@@ -11,6 +11,8 @@ import pytest
         (r"\sigma_x \sigma_y = i \sigma_z", r"\sigma_x \sigma_y = -i \sigma_z"),
         (r"a |n\rangle = \sqrt{n} |n-1\rangle", r"a |n\rangle = \sqrt{n+1} |n-1\rangle"),
         (r"\sum_{k=0}^n k = \frac{n(n+1)}{2}", r"\sum_{k=0}^n k = \frac{n(n-1)}{2}"),
+        (r"\sin 2x = 2 \sin x \cos x", r"\sin 2x = \sin x \cos x"),
+        (r"[A, B C] = [A, B] C + B [A, C]", r"[A, B C] = [A, B] C - B [A, C]"),
         (r"\cos^2 x + \sin^2 x = 1", r"\cos^2 x + \sin^2 x = 2"),
         (r"(x + y)^2 = x^2 + 2 x y + y^2", r"(x + y)^2 = x^2 + x y + y^2"),
     ],
@@ -26,6 +28,16 @@ def test_what_stands_on_its_own_is_judged(verdicts, right, wrong):
         r"E = \hbar\omega",
         r"\tan x = x",
         r"x^2 = 2 x",
+        r"\cos x = \sin x",
+        r"\mathbb{E}[(x + y)^2] = \mathbb{E}[x]^2 + 2 \mathbb{E}[x y] + \mathbb{E}[y^2]",
+        r"(x + \Delta t)^2 = x^2 + 2 x \Delta t + \Delta t^2",
+        r"\langle j, m | k, n \rangle = (-1)^j \langle k, -n | j, -m \rangle",
+        r"\sqrt{2 q^2 B^2} = \sqrt{2} q B",
+        r"\sum_{k=1}^{n-1} 1 = n - 1",
+        r"\hat A \hat B = \hat B \hat A",
+        r"e^{\hat A} \hat B e^{-\hat A} = \hat B + [\hat A, \hat B]",
+        r"\hat a^\dagger e^{-q^2/2} = \sqrt2 q e^{-q^2/2}",
+        r"\mu = \sum_{\mu k = 0}^{n} k",
         r"\omega^2 = \omega_0^2 + \gamma \omega",
         r"\sin x \approx x",
         r"\dot x = -\gamma x",
@@ -118,8 +130,9 @@ def test_what_is_wrong_at_sight_is_malformed(outcomes, formula, cause):
 
 
 def test_an_index_whose_sum_was_dropped_is_malformed(verdicts):
-    found = verdicts(r"2 f(x) = \sum_{k=0}^n k x^k", r"2 f(x) = k\, g(x)")
-    assert found[1] == "malformed"
+    formulas = r"2 f(x) = \sum_{k=0}^n k x^k", r"2 f(x) = k\, g(x)"
+    assert verdicts(*formulas, toml="function = 'f, g'")[1] == "malformed"
+    assert verdicts(*formulas)[1] == "undecided"
 
 
 def test_an_operator_that_occurs_nowhere_else_is_undefined(verdicts):

@@ -29,8 +29,9 @@ def test_begin_and_end_keep_a_part_to_itself(outcomes):
 
 def test_given_and_skip_hold_for_one_display(outcomes):
     text = r"""% symbolic-bath: real x
+% symbolic-bath: boson a
 % symbolic-bath: given x \ge 0
-\[\sqrt{x^2} = x\] \[\sqrt{x^2} = x\]
+\[|x| a + x a = 2 x a\] \[|x| a + x a = 2 x a\]
 % symbolic-bath: skip
 \[1 = 2\] \[1 = 3\]"""
     assert [x.verdict for x in outcomes(text)] == ["proved", "refuted", "undecided", "refuted"]
