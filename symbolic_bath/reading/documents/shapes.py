@@ -1,0 +1,100 @@
+"""What the sides of a refuted claim look like. This only ever spares an equation."""
+
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from symbolic_bath.algebra.compounds import Exp, Shorthand
+from symbolic_bath.algebra.modes import modes_of
+from symbolic_bath.algebra.node import Node
+from symbolic_bath.algebra.operators import Ladder, Operator, Pauli
+from symbolic_bath.algebra.states import Ket, NamedKet
+from symbolic_bath.algebra.substitution import BINDERS
+from symbolic_bath.proof.counterexample import find_counterexample
+from symbolic_bath.proof.verdict import Verdict
+from symbolic_bath.scalars.assumptions import Assumptions
+
+_BRANCHED = (sp.Abs, sp.log, sp.arg, sp.sign, sp.floor, sp.ceiling, sp.Max, sp.Min)
+_BRANCHED += (sp.asin, sp.acos, sp.atan, sp.acosh, sp.atanh)
+
+
+def quantities(side: sp.Expr) -> set[str]:
+    """The names of the numbers, functions, operators and vectors that a side leaves open."""
+    functions = (str(x.func) for x in side.atoms(AppliedUndef))
+    operators = (x.name for x in side.atoms(Operator))
+    vectors = (str(x.labels[0]) for x in side.atoms(NamedKet))
+    return {*map(str, side.free_symbols), *functions, *operators, *vectors}
+
+
+def relates_operators(verdict: Verdict) -> bool:
+    """Whether both sides have operators or states, unlike [A, A†] = 1."""
+    return verdict.lhs.has(Node) and verdict.rhs.has(Node)
+
+
+def has_unnamed_modes(verdict: Verdict) -> bool:
+    """Whether a state has several labels, though no operator says which mode each is of."""
+    sides = sp.Tuple(verdict.lhs, verdict.rhs)
+    named = set(modes_of(*sides.atoms(Ladder, Pauli)))
+    return any(len(ket.modes) > 1 and set(ket.modes) - named for ket in sides.atoms(Ket))
+
+
+def looks_solvable(verdict: Verdict) -> bool:
+    """Whether numbers are equated that have little in common, as in tan x = x.
+
+    A slip in an identity leaves most terms of its expanded sides alike but for their coefficients.
+    """
+    sides = sp.Tuple(verdict.lhs, verdict.rhs)
+    if sides.has(Node, sp.Derivative, sp.factorial, sp.binomial, *BINDERS):
+        return False
+    (a, b), (c, d) = (side.rewrite(sp.exp).as_numer_denom() for side in sides)
+    left, right = (_coefficients(product) for product in (a * d, c * b))
+    shared = left.keys() & right.keys()
+    if shared == left.keys() == right.keys() and len(shared) == 2:
+        ratios = {sp.expand(left[term] / right[term]) for term in shared}
+        return len(ratios) > 1 and 1 not in ratios
+    return 2 * len(shared) <= max(len(left), len(right)) or len(shared) < 2
+
+
+def _coefficients(expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    terms = sp.Add.make_args(sp.expand(expr))
+    pairs = (term.as_independent(*term.free_symbols, as_Add=False) for term in terms)
+    return {term: coefficient for coefficient, term in pairs}
+
+
+def may_need_hypothesis(verdict: Verdict) -> bool:
+    """Whether this looks like AB = BA, e^A e^B = e^(A+B), or an operator on a wave function."""
+    sides = sp.Tuple(verdict.lhs, verdict.rhs)
+    numbers = [side for side in sides if not side.has(Node) and side.free_symbols]
+    if numbers and not all(side.is_commutative for side in sides):
+        return True
+    if not sides.has(Operator):
+        return False
+    powers = (x for x in sides.atoms(sp.Pow) if not x.exp.is_Integer or x.exp < 0)
+    is_polynomial = not any(x.has(Operator) for x in (*sides.atoms(Exp), *powers))
+    is_bare = not sides.has(sp.Add, Shorthand) and not modes_of(sides)
+    return is_bare or not is_polynomial
+
+
+def fails_typically(verdict: Verdict, unknown: Collection[str]) -> bool:
+    """Whether the claim also fails where undeclared symbols are as physicists take them.
+
+    Those are integers above 1, and reals between 0 and 1, in either order.
+    """
+    sides = sp.Tuple(verdict.lhs, verdict.rhs)
+    symbols = [x for x in sp.ordered(sides.free_symbols) if x.name in unknown]
+    has_roots = any(not x.exp.is_integer and x.base.free_symbols for x in sides.atoms(sp.Pow))
+    is_branched = has_roots or sides.has(*_BRANCHED)
+    counts = [x for x in symbols if x.is_integer]
+    reals = [x for x in symbols if x.is_real and not x.is_integer and is_branched]
+    cases = {Assumptions(_typical(counts[::order], reals[::order])) for order in (1, -1)}
+    return all(
+        find_counterexample(*sides, case, "full").counterexample for case in cases if case.facts
+    )
+
+
+def _typical(counts: list[sp.Symbol], reals: list[sp.Symbol]) -> Iterator[Boolean]:
+    yield from (sp.Le(*pair) for pair in pairwise([sp.Integer(2), *counts]))
+    yield from (sp.Lt(*pair) for pair in pairwise([sp.S.Zero, *reals, sp.S.One]))
