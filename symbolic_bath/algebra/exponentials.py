@@ -132,7 +132,7 @@ class Exponentials:
                 parts.append(sign * coefficient * rest)
         return sp.Add(*parts)
 
-    def _moved(self, exponent: sp.Expr, ladder: Ladder) -> sp.Expr:
+    def _moved(self, exponent: sp.Expr, ladder: sp.Expr) -> sp.Expr:
         return self.noting_poles(_conjugated_ladder(exponent, ladder, self.assumptions))
 
     def _unmoved(self, exponent: sp.Expr, operator: sp.Expr) -> sp.Expr:
@@ -150,13 +150,13 @@ def in_exponentials(expr: sp.Expr) -> sp.Expr | None:
 
 
 def with_ladders_replaced(
-    expr: sp.Expr, image: Callable[[Ladder], sp.Expr], other: Callable[[sp.Expr], sp.Expr]
+    expr: sp.Expr, image: Callable[[sp.Expr], sp.Expr], other: Callable[[sp.Expr], sp.Expr]
 ) -> sp.Expr:
-    """G Y G⁻¹, from the `image` of each ladder operator. `other` gets any other factor."""
+    """G Y G⁻¹, from the `image` of each ladder or Pauli operator, and of each `other` factor."""
     replaced = partial(with_ladders_replaced, image=image, other=other)
     if expr.is_commutative:
         return expr
-    if isinstance(expr, Ladder):
+    if isinstance(expr, Ladder) or isinstance(expr, Pauli) and expr.axis.is_Integer:
         return image(expr)
     if isinstance(expr, _FUNCTIONS):
         return with_arguments(expr, replaced)
@@ -164,8 +164,6 @@ def with_ladders_replaced(
         return replaced(expr.written_out())
     if isinstance(expr, Dagger) and not (inner := adjoint(expr.args[0])).has(Dagger):
         return replaced(inner)
-    if isinstance(expr, Pauli) and expr.axis.is_Integer:
-        return replaced(total(terms_of(expr, NO_ASSUMPTIONS).items()))
     if isinstance(expr, sp.Sum) and not any(mode.free_symbols for mode in modes_of(expr)):
         body, index, *ends = outermost(expr)
         # The images may hold a free symbol that has the name of the index.
@@ -189,7 +187,7 @@ def matrix_exponential(
 
 
 @lru_cache(maxsize=2048)
-def _conjugated_ladder(exponent: sp.Expr, ladder: Ladder, assumptions: Assumptions) -> sp.Expr:
+def _conjugated_ladder(exponent: sp.Expr, ladder: sp.Expr, assumptions: Assumptions) -> sp.Expr:
     if (constant := scalar_bracket(exponent, ladder, assumptions)) is not None:
         return ladder + constant
     terms = terms_of(exponent, assumptions)
@@ -201,7 +199,7 @@ def _conjugated_ladder(exponent: sp.Expr, ladder: Ladder, assumptions: Assumptio
         return terms_of(Commutator(word, key), NO_ASSUMPTIONS)
 
     generator = [(x, partial(bracket, word)) for word, x in terms.items()]
-    return total(flow(generator, ladder, sp.S.One, assumptions).items())
+    return total(flow(generator, terms_of(ladder, NO_ASSUMPTIONS), sp.S.One, assumptions).items())
 
 
 @lru_cache(maxsize=512)
@@ -210,4 +208,4 @@ def _exponential(exponent: sp.Expr, assumptions: Assumptions) -> sp.Expr:
         return terms_of(word * key, NO_ASSUMPTIONS)
 
     generator = [(x, partial(times, word)) for word, x in terms_of(exponent, assumptions).items()]
-    return total(flow(generator, sp.S.One, sp.S.One, assumptions).items())
+    return total(flow(generator, {sp.S.One: sp.S.One}, sp.S.One, assumptions).items())

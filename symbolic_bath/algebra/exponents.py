@@ -30,10 +30,9 @@ def terms_of(expr: sp.Expr, assumptions: Assumptions) -> Terms:
 
 
 def _vanishes(coefficient: sp.Expr, assumptions: Assumptions) -> bool:
-    """Keeping a term is always safe, so a lone product is tested only if facts may bear on it."""
-    return coefficient == 0 or (
-        bool(coefficient.is_Add or assumptions.facts) and is_zero(coefficient, assumptions)
-    )
+    """Keeping a term is always safe, so a plain product is not worth the zero test."""
+    doubtful = coefficient.is_Add or coefficient.has(sp.Integral) or assumptions.facts
+    return coefficient == 0 or bool(doubtful) and is_zero(coefficient, assumptions)
 
 
 def total(terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:

@@ -21,12 +21,12 @@ Generator = Sequence[tuple[sp.Expr, Action]]
 Rows = Sequence[Sequence[sp.Expr]]
 
 MAX_FREQUENCIES = 16
-MAX_SPAN = 128
+MAX_TERMS = 128
 _PARAMETER = sp.Dummy("s", real=True)
 
 
-def flow(generator: Generator, start: Hashable, s: sp.Expr, assumptions: Assumptions) -> Vector:
-    """exp(sM) applied to the basis vector `start`, wherever the result is defined.
+def flow(generator: Generator, start: Vector, s: sp.Expr, assumptions: Assumptions) -> Vector:
+    """exp(sM) applied to the vector `start`, wherever the result is defined.
 
     The space may be infinite, as long as the powers of M span a finite part of it.
     """
@@ -41,7 +41,7 @@ def flow(generator: Generator, start: Hashable, s: sp.Expr, assumptions: Assumpt
     return {key: value.xreplace({_PARAMETER: s}) for key, value in solution.items()}
 
 
-def eigenvalues(generator: Generator, start: Hashable, assumptions: Assumptions) -> list[sp.Expr]:
+def eigenvalues(generator: Generator, start: Vector, assumptions: Assumptions) -> list[sp.Expr]:
     """Candidates for the eigenvalues of M on the span of its powers of `start`."""
     return proposed_roots(_krylov(generator, start)[0], assumptions)
 
@@ -56,7 +56,7 @@ def matrix_flow(rows: Rows, s: sp.Expr, assumptions: Assumptions = NO_ASSUMPTION
     places = range(len(rows))
     generator = [(rows[i][j], partial(_unit, i, j)) for i in places for j in places]
     generator = [(entry, action) for entry, action in generator if entry != 0]
-    columns = [flow(generator, j, s, assumptions) for j in places]
+    columns = [flow(generator, {j: sp.S.One}, s, assumptions) for j in places]
     return [[column.get(i, sp.S.Zero) for column in columns] for i in places]
 
 
@@ -84,16 +84,19 @@ def _image(generator: Sequence[tuple], vector: dict) -> dict:
     return {key: value for key, value in image.items() if value != 0}
 
 
-def _krylov(generator: Generator, start: Hashable) -> tuple[Monic, list[Vector]]:
+def _krylov(generator: Generator, start: Vector) -> tuple[Monic, list[Vector]]:
     """The least monic p with p(M)v = 0, and the vectors v, Mv, … below its degree."""
-    one, *coefficients = in_one_ring([sp.S.One, *(coefficient for coefficient, _ in generator)])
-    exact = [(x, action) for x, (_, action) in zip(coefficients, generator, strict=True)]
-    powers = [{start: one}]
+    scalars = [sp.S.One, *start.values(), *(coefficient for coefficient, _ in generator)]
+    element = dict(zip(scalars, in_one_ring(scalars), strict=True))
+    exact = [(element[coefficient], action) for coefficient, action in generator]
+    powers = [{key: element[value] for key, value in start.items()}]
     while len(powers) <= MAX_FREQUENCIES:
         powers.append(_image(exact, powers[-1]))
-        if len(powers[-1]) > MAX_SPAN:
-            raise UnsupportedError(f"the motion is past the limit of {MAX_SPAN} coupled operators")
-        if relation := _relation(powers, one):
+        if sum(map(len, powers[-1].values())) > MAX_TERMS:
+            raise UnsupportedError(
+                f"the equations of motion are past the limit of {MAX_TERMS} terms"
+            )
+        if relation := _relation(powers, element[sp.S.One]):
             vectors = [{key: x.as_expr() for key, x in v.items()} for v in powers[:-1]]
             return [x.quo(relation[-1]).as_expr() for x in reversed(relation)], vectors
     raise UnsupportedError(f"the motion is past the limit of {MAX_FREQUENCIES} frequencies")
@@ -113,13 +116,13 @@ def _with_waves_named(expr: sp.Expr) -> sp.Expr:
 
 
 def _solves(
-    solution: Vector, generator: Generator, start: Hashable, assumptions: Assumptions
+    solution: Vector, generator: Generator, start: Vector, assumptions: Assumptions
 ) -> bool:
     slope = _image(generator, solution)
-    for key in dict.fromkeys([start, *solution, *slope]):
+    for key in dict.fromkeys([*start, *solution, *slope]):
         value = solution.get(key, sp.S.Zero)
         residuals = (
-            value.xreplace({_PARAMETER: sp.S.Zero}) - int(key == start),
+            value.xreplace({_PARAMETER: sp.S.Zero}) - start.get(key, 0),
             _with_waves_named(sp.diff(value, _PARAMETER) - slope.get(key, 0)),
         )
         if not all(is_zero(residual, assumptions) for residual in residuals):

@@ -1,5 +1,6 @@
 """`heisenberg`: operators at time t in closed form, checked against their equations of motion."""
 
+from functools import reduce
 from itertools import product
 
 import sympy as sp
@@ -51,46 +52,55 @@ def heisenberg(op: object, hamiltonian: object, t: sp.Symbol) -> sp.Expr:
 
 
 class _Motion:
-    """The ladder operators at time t, each found when it is first needed."""
+    """The ladder and Pauli operators at time t, each found when it is first needed."""
 
     def __init__(self, hamiltonian: sp.Expr, t: sp.Symbol) -> None:
         self._hamiltonian, self._t = hamiltonian, t
         self._propagator: Run = propagator_exponents(hamiltonian, t, NO_ASSUMPTIONS)[0]
         self._rules = Exponentials()
         self._gatherer = Gatherer(self._rules)
-        self._ladders: dict[Ladder, sp.Expr] = {}
+        self._images: dict[sp.Expr, sp.Expr] = {}
 
     def evolved(self, operator: sp.Expr) -> sp.Expr:
-        return self._gathered(with_ladders_replaced(operator, self._ladder, self._constant))
+        return self._gathered(with_ladders_replaced(operator, self._image, self._constant))
 
     def check(self) -> None:
-        """Confirm the equations of the ladder operators found, and of those that they involve."""
-        checked: set[Ladder] = set()
-        while (ladder := next((x for x in self._ladders if x not in checked), None)) is not None:
-            checked.add(ladder)
-            image = self._ladders[ladder]
-            force = total(self._rules.terms(sp.I * Commutator(self._hamiltonian, ladder)).items())
+        """Confirm the equations of the operators found, and of those that these involve."""
+        checked: set[sp.Expr] = set()
+        while (start := next((x for x in self._images if x not in checked), None)) is not None:
+            checked.add(start)
+            image = self._images[start]
             residuals = (
-                differentiated(sp.Derivative(image, self._t)) - self.evolved(force),
-                substituted(image, {self._t: sp.S.Zero}) - ladder,
+                differentiated(sp.Derivative(image, self._t)) - self._velocity(start),
+                substituted(image, {self._t: sp.S.Zero}) - start,
             )
             if any(self._rules.terms(self._gathered(x)) for x in residuals):
-                raise UnsupportedError(f"the closed form of {ladder}(t) could not be confirmed")
+                raise UnsupportedError(f"the closed form of {start}(t) could not be confirmed")
+
+    def _velocity(self, start: sp.Expr) -> sp.Expr:
+        """i[H, x](t). If H commutes with itself at all times, it does not evolve."""
+        hamiltonian = self._hamiltonian
+        if self._rules.commute(hamiltonian, hamiltonian.xreplace({self._t: sp.Dummy(real=True)})):
+            return sp.I * Commutator(hamiltonian, self._images[start])
+        return self.evolved(total(self._rules.terms(sp.I * Commutator(hamiltonian, start)).items()))
 
     def _gathered(self, expr: sp.Expr) -> sp.Expr:
         return written(self._gatherer.gathered(expr)) if expr.has(Exp) else expr
 
-    def _ladder(self, ladder: Ladder) -> sp.Expr:
-        if ladder not in self._ladders:
-            image: sp.Expr = ladder
-            for exponent in self._propagator:
-                words = self._gatherer.gathered(Exp(-exponent) * image * Exp(exponent))
-                if any(x.has(Exp) for word in words for x in leading_run(word)[1]):
-                    # Raises the error that says why.
-                    self._rules.conjugated(-exponent, image)
-                image = written(words)
-            self._ladders[ladder] = image
-        return self._ladders[ladder]
+    def _image(self, start: sp.Expr) -> sp.Expr:
+        if start not in self._images:
+            self._images[start] = reduce(self._conjugated, self._propagator, start)
+        return self._images[start]
+
+    def _conjugated(self, operator: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        """e^(−X) Y e^X as a polynomial, or else with all its exponentials on the left."""
+        try:
+            return self._rules.conjugated(-exponent, operator)
+        except UnsupportedError:
+            words = self._gatherer.gathered(Exp(-exponent) * operator * Exp(exponent))
+            if any(letter.has(Exp) for word in words for letter in leading_run(word)[1]):
+                raise
+            return written(words)
 
     def _constant(self, part: sp.Expr) -> sp.Expr:
         if not self._rules.commute(part, self._hamiltonian):

@@ -104,7 +104,7 @@ class _Search:
 
     def _components(self, ladder: Lower) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         """The parts of `ladder` that have one frequency each, by Lagrange's formula."""
-        frequencies = eigenvalues(self._generator(), ladder, self.known)
+        frequencies = eigenvalues(self._generator(), {ladder: sp.S.One}, self.known)
         for root in sp.Tuple(*frequencies).atoms(sp.Pow):
             if root.exp == sp.S.Half and self._is_nonnegative(root.base):
                 self.known = self.known.plus(root.base >= 0)

@@ -49,6 +49,12 @@ def test_a_coupling_may_be_the_derivative_of_its_angle():
     assert moved.subs(angle(0), 0) == cos(angle(t)) * a - I * sin(angle(t)) * b
 
 
+def test_any_drive_adds_its_integral():
+    force = sp.Function("f")
+    moved = heisenberg(a, hermitian(force(t) * dagger(a)), t)
+    assert moved == a - I * k.replace(coupling, force)
+
+
 def test_a_singular_coupling_is_integrated():
     time, rate = sp.symbols("t gamma", positive=True)
     moved = heisenberg(a, rate / (2 * sqrt(exp(rate * time) - 1)) * hop(a, b), time)
@@ -108,6 +114,13 @@ def test_a_conserved_quantity_needs_no_closed_form():
     [
         (hop(a, S.minus), "do not close"),
         (number(a) + coupling(t) * hermitian(a**2), "does not commute with itself"),
+        (
+            sum(
+                sp.Symbol(f"g_{n}") * hop(a if n == 0 else sb.boson("a", n), sb.boson("a", n + 1))
+                for n in range(12)
+            ),
+            "past the limit",
+        ),
         (sb.operator("H", kind="hermitian"), "not a polynomial"),
     ],
 )
