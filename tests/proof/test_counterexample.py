@@ -21,6 +21,10 @@ f = sp.Function("f", real=True)
 rho, rho_c, rho_d = (sb.operator(f"rho_{x}", kind="density", on=x) for x in (a, c, d))
 
 
+def moment(operator, amplitude=1):
+    return sb.element(sb.coherent(a, amplitude), operator, sb.coherent(a, amplitude))
+
+
 # True wherever both sides are defined, but careless numbers would tell them apart.
 TRAPS = {
     "the top level of a truncation": (sb.commutator(a, ad), 1),
@@ -29,6 +33,16 @@ TRAPS = {
     "strong squeezing": (element(0, exp(x * (ad**2 - a**2) / 2), 0), 1 / sqrt(sp.cosh(x))),
     "a divergent overlap": (element(0, exp(5 * a**2) * exp(x * ad**2), 0), 1 / sqrt(1 - 20 * x)),
     "a bright coherent state": (sb.element(sb.coherent(a, 9), N, sb.coherent(a, 9)), 81),
+    "a tail that is outgrown": (moment(exp(10 * N)), sp.exp(sp.exp(10) - 1)),
+    "an outgrown tail, scaled down": (moment(exp(10 * N)) / sp.exp(sp.exp(10) - 1), 1),
+    "a ratio of outgrown tails": (
+        moment(N * exp(20 * N), Rational(1, 50)) / moment(exp(20 * N), Rational(1, 50)),
+        sp.exp(20) / 2500,
+    ),
+    "a tail behind a projector": (
+        moment(1 + sb.ket(a, 30) * dagger(sb.ket(a, 30)) * factorial(30)),
+        1 + 1 / sp.E,
+    ),
     "a hot bath": (trace(N**3 * sb.thermal(a, t)), 6 * t**3 + 6 * t**2 + t),
     "a trace that diverges": (trace(a * ad), trace(ad * a)),
     "a series outside its disc": (Sum(z**k, (k, 0, oo)), 1 / (1 - z)),

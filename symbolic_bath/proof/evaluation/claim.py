@@ -103,12 +103,17 @@ def _without_indexed(expr: sp.Basic) -> sp.Basic:
 
 
 class Entry(NamedTuple):
-    """The amplitudes of the two sides between two basis states."""
+    """The amplitudes of the sides between two basis states. `doubt` is what cuts may have lost."""
 
     source: State
     target: State
     lhs: Number
     rhs: Number
+    doubt: Number
+
+    @property
+    def difference(self) -> Number:
+        return self.lhs - self.rhs + self.doubt
 
 
 @dataclass
@@ -174,12 +179,12 @@ class Comparison:
             targets = [state for state in targets if sum(space.quanta(state)) <= ceiling]
             largest = max(log_norm(image, space.log_length) for image in images)
             floor = largest - space.log_length(source) - self.resolution.tolerance
-        doubt = balls.uncertainty(floor, True)
+        doubt = balls.uncertainty(floor + 1, True)
         self.budget.spend(6 * len(targets))
         found = []
         for target in targets:
             scale = self._length(target, 1) * self._length(source, -1)
-            found.append(Entry(source, target, *(x.get(target, 0) * scale + doubt for x in images)))
+            found.append(Entry(source, target, *(x.get(target, 0) * scale for x in images), doubt))
         return found
 
     def _length(self, state: State, power: int) -> Number:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import cycle
 from random import Random
 from typing import NamedTuple
 
@@ -64,6 +65,7 @@ class Proposals:
             _candidates(x, roles.get(x, ""), _thresholds(x, sides, facts)) for x in symbols
         ]
         self._coldness = _inverse_temperatures(sp.Tuple(*sides))
+        self._edges = cycle(sorted(range(len(symbols)), key=lambda k: not symbols[k].is_integer))
         self._draw = Random(0)
 
     def values(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
@@ -71,7 +73,11 @@ class Proposals:
         return {symbol: candidates[k] for symbol, candidates, k in triples}
 
     def point(self, style: str, number: int) -> Point:
-        """The next point in one of the styles of `_styled`."""
+        """The next point in one of the styles of `_styled`, or with one symbol on its "edge"."""
+        if style == "edge":
+            point, place = self.point("generic", number), next(self._edges, None)
+            simplest = (0 if k == place else x for k, x in enumerate(point.positions))
+            return point._replace(positions=tuple(simplest))
         positions: list[int] = []
         for symbol, candidates in zip(self.symbols, self.candidates, strict=True):
             is_cold = symbol in self._coldness and style in _FAST_STYLES

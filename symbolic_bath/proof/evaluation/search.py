@@ -25,10 +25,11 @@ Result = TypeVar("Result")
 _RESOLUTIONS = [Resolution(96, 20), Resolution(192, 32), Resolution(384, 96), Resolution(768, 160)]
 # A difference must exceed the errors, and the change between two resolutions, by so many bits.
 _SUSPECT_BITS, _CONFIRMED_BITS, _STABLE_BITS = 2, 10, 4
+_SHRINKING_BITS = 3
 # The sides count as agreeing only if they are known to so many bits.
 _AGREED_BITS = 10
 _REPAIRS = 40
-_STYLES = ("generic", "plain", "generic", "wide", "gentle", "wide", "plain", "wide")
+_STYLES = ("generic", "edge", "plain", "edge", "wide", "gentle", "edge", "wide", "wide")
 _HEAVY_STYLES = ("gentle", "lowest", "tiny", "lowest", "gentle", "plain", "generic", "wide")
 # After so many points of agreement, a search stops at a fifth of its operations.
 _CONVINCING_POINTS = 16
@@ -185,9 +186,11 @@ class Hunt:
         fine = next((x for x in comparison.entries(rough.source) if x.target == rough.target), None)
         if fine is None or _separation(fine) < _CONFIRMED_BITS:
             return None
+        if not (_has_settled(rough.lhs, fine.lhs) and _has_settled(rough.rhs, fine.rhs)):
+            return None
         # The rough values count by their centres: their radii are often far too cautious.
         change = max(_distance(fine.lhs, rough.lhs), _distance(fine.rhs, rough.rhs))
-        if change > log_size(fine.lhs - fine.rhs) - _STABLE_BITS:
+        if change > log_size(fine.difference) - _STABLE_BITS:
             return None
         comparison.require_facts_everywhere()
         return Finding(point, level - 1, comparison, fine)
@@ -211,12 +214,21 @@ class Hunt:
 
 def _separation(entry: Entry) -> float:
     """By how many bits the difference of the sides exceeds its error."""
-    difference = entry.lhs - entry.rhs
+    difference = entry.difference
     return 0 if may_vanish(difference) else log_size(difference) - log_error(difference)
 
 
+def _has_settled(rough: Number, fine: Number) -> bool:
+    """Whether more work has shrunk the error, and left the value within the earlier one.
+
+    Otherwise a tail that was cut off still matters, as that of |α⟩ does in ⟨α|e^{10N}|α⟩.
+    """
+    shrunk = log_error(fine) <= log_error(rough) - _SHRINKING_BITS
+    return shrunk and may_vanish(fine - rough)
+
+
 def _agrees(entry: Entry) -> bool:
-    error = log_error(entry.lhs - entry.rhs)
+    error = log_error(entry.difference)
     return error < max(log_size(entry.lhs), log_size(entry.rhs), 0) - _AGREED_BITS
 
 

@@ -30,7 +30,9 @@ def amplitudes(expr, limit=8, **values):
     comparison = Comparison(claim, point, 0, Resolution(128, 30), Budget(10**7))
     sources = comparison.sources(limit)[:limit]
     entries = (entry for source in sources for entry in comparison.entries(source))
-    found = {(x.target, x.source): (as_complex(x.lhs), 2 ** log_error(x.lhs)) for x in entries}
+    found = {
+        (x.target, x.source): (as_complex(x.lhs), 2 ** log_error(x.difference)) for x in entries
+    }
     return sources, found
 
 
