@@ -127,7 +127,7 @@ class Action:
 
     def _letter(self, letter: sp.Expr, state: State, known: Assumptions) -> list[State]:
         if is_ladder_power(letter):
-            return [_shifted(*letter.as_base_exp(), state)]
+            return [_shifted(letter, state)]
         if isinstance(letter, Diagonal):
             return self._weighted(letter, state, known)
         if isinstance(letter, Ket):
@@ -243,7 +243,8 @@ def matching(found: Sequence[sp.Expr], wanted: Sequence[sp.Expr]) -> Summand:
     return Summand(equations=tuple(x - y for x, y in zip(found, wanted, strict=True)))
 
 
-def _shifted(ladder: sp.Expr, count: sp.Expr, state: State) -> State:
+def _shifted(letter: sp.Expr, state: State) -> State:
+    ladder, count = letter.as_base_exp()
     mode, place = ladder.mode, state.place(ladder.mode)
     old = state.slots[place].label
     new = old + count if isinstance(ladder, Raise) else old - count

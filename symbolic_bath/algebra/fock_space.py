@@ -53,7 +53,7 @@ class Space:
     def inputs(self, letters: Letters) -> set[Mode]:
         """The modes of the states to which a word applies: none if its kets supply them all."""
         present: Counter[Mode] = Counter()
-        needed = set()
+        needed: set[Mode] = set()
         for letter in reversed(letters):
             modes = self.support(letter)
             missing = modes if isinstance(letter, Ket) else {x for x in modes if not present[x]}

@@ -170,7 +170,8 @@ def reduced(term: Summand) -> Summand | None:
 
 def pruned(term: Summand, assumptions: Assumptions) -> Summand | None:
     """A reduced term without the constraints that follow from others. None if it is empty."""
-    bounds, equations = [], []
+    bounds: list[sp.Expr] = []
+    equations: list[sp.Expr] = []
     for group in linked(term.bounds + term.equations, term.indices):
         own = tuple(x for x in term.equations if x in group)
         kept = _essential(tuple(x for x in term.bounds if x in group), own, assumptions)
@@ -186,11 +187,11 @@ def linked(parts: Iterable[sp.Expr], symbols: Iterable[sp.Symbol]) -> list[list[
     shared = set(symbols)
     groups: list[tuple[set[sp.Symbol], list[sp.Expr]]] = []
     for part in parts:
-        own, members = part.free_symbols & shared, []
+        own, members = part.free_symbols & shared, [part]
         for group in [group for group in groups if group[0] & own]:
             groups.remove(group)
-            own, members = own | group[0], members + group[1]
-        groups.append((own, [*members, part]))
+            own, members = own | group[0], group[1] + members
+        groups.append((own, members))
     return [members for _, members in groups]
 
 

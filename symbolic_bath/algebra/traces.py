@@ -150,7 +150,7 @@ def _partial_trace(letters: Letters, traced: sp.Tuple, space: Space) -> Word:
             return Word(letters=(letter,)).times(sign) * _partial_trace(rest, traced, space)
         if kept and (sign := moved_to_front(letters[::-1], len(rest) - place, space)) is not None:
             return _partial_trace(rest, traced, space) * Word(letters=(letter,)).times(sign)
-    *rest, last = letters
+    rest, last = letters[:-1], letters[-1]
     inner = space.support(last) <= modes and space.is_even(last) and not last.has(Ket)
     if inner and not space.support(*rest) <= modes:
         return _partial_trace((last, *rest), traced, space)

@@ -97,7 +97,8 @@ def _coefficients(terms: Sequence[Summand], functions: set[type]) -> list[list[S
     """For each product of `functions` at generic labels, the terms of its coefficient."""
     groups: dict[Hashable, list[Summand]] = defaultdict(list)
     for term in (replace(x, value=part) for x in terms for part in sp.Add.make_args(x.value)):
-        calls, others = [], []
+        calls: list[sp.Expr] = []
+        others: list[sp.Expr] = []
         for factor in _factors(term.value):
             fixed = (x for x in factor.args if not is_integer(x))
             is_call = factor.func in functions and not any(map(term.is_summed_in, fixed))

@@ -167,7 +167,7 @@ class Evaluation:
             for word in self.words(factor.operand, known):
                 yield from self._trace(word, self.space.traced_by(factor), known)
         elif isinstance(factor, MatrixElement):
-            yield from self._element(*factor.args, known)
+            yield from self._element(factor, known)
         elif factor.is_Pow and isinstance(factor.base, Node) and is_short_power(factor):
             rest = factor.base ** (factor.exp - 1)
             yield from (first * rest for first in self._remembered(factor.base, known))
@@ -176,9 +176,8 @@ class Evaluation:
         else:
             yield Summand(self.value(factor, known))
 
-    def _element(
-        self, bra: Bra, between: sp.Expr, ket: Ket, known: Assumptions
-    ) -> Iterator[Summand]:
+    def _element(self, element: MatrixElement, known: Assumptions) -> Iterator[Summand]:
+        bra, between, ket = element.args
         for word in self.words(between, known):
             whole = Word(letters=(bra,)) * word * Word(letters=(ket,))
             for part in arranged(whole, self.space, self._moments):

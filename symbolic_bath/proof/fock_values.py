@@ -85,13 +85,19 @@ def _widened(term: Summand, known: Assumptions) -> Summand:
             return True
         for depth in range(1, _LONGEST_WRITTEN_SUM):
             outside = solved(bound + depth, integer_symbols(bound))
-            if not outside or term.at(outside).value != 0:
+            if not outside or not _is_plainly_zero(term.value, outside):
                 return False
             if known.is_nonnegative(bound + depth):
                 return True
         return False
 
     return replace(term, bounds=tuple(x for x in term.bounds if not is_idle(x)))
+
+
+def _is_plainly_zero(value: sp.Expr, labels: dict[sp.Symbol, sp.Expr]) -> bool:
+    """Whether a product vanishes at these labels, and gains no pole there as n xⁿ⁻¹ does."""
+    moved = [Summand(x).at(labels).value for x in sp.Mul.make_args(value) if x.has(*labels)]
+    return sp.Mul(*moved) == 0 and not any(x.is_Pow and not x.exp.is_positive for x in moved)
 
 
 def _split(term: Summand, unknowns: Unknowns) -> tuple[sp.Expr, Summand]:

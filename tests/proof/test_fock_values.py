@@ -73,6 +73,13 @@ def test_what_has_no_value_is_refused(expr, message):
         evaluate(expr)
 
 
+def test_a_value_has_no_pole_where_the_element_vanishes():
+    x = sp.Symbol("x")
+    value = evaluate(fock_element(1, (x + ad) ** n, 0))
+    assert [value.subs(n, power).subs(x, 0) for power in range(3)] == [0, 1, 0]
+    assert value.subs({x: 0, n: 0}, simultaneous=True) == 0
+
+
 def words(*letters):
     return st.lists(st.sampled_from(letters), min_size=1, max_size=3).map(lambda x: sp.Mul(*x))
 
