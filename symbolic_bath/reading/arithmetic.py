@@ -11,8 +11,9 @@ import sympy as sp
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, NormalOrdered
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.reading import binders, functions, kets, products, relations
+from symbolic_bath.reading import binders, functions, kets, products, relations, traces
 from symbolic_bath.reading.faults import BeyondError, ReadError
+from symbolic_bath.reading.joining import is_open, of_states
 from symbolic_bath.reading.syntax import Tree, core, factors, is_round, key, parts
 
 if TYPE_CHECKING:
@@ -169,7 +170,7 @@ def _subscript(reader: Interpreter, tree: Tree) -> sp.Expr:
 
 
 def _tensor(reader: Interpreter, tree: Tree) -> sp.Expr:
-    if kets.of_states(tree):
+    if of_states(tree):
         return products.product(reader, [x for part in tree.children for x in factors(part)])
     values = []
     for part in tree.children:
@@ -178,8 +179,7 @@ def _tensor(reader: Interpreter, tree: Tree) -> sp.Expr:
             factor *= MatrixLiteral.of(sp.eye(_identity_size(reader, part)).tolist())
         values.append(factor)
     if any(
-        len(factors(part)) > 1 and kets.is_open(x)
-        for part, x in zip(tree.children, values, strict=True)
+        len(factors(part)) > 1 and is_open(x) for part, x in zip(tree.children, values, strict=True)
     ):
         reader.vague("tensor", "⊗ binds less tightly than a product", "add brackets")
     return Tensor(*values)
@@ -232,8 +232,8 @@ _READERS: dict[str, Callable[[Interpreter, Tree], sp.Expr]] = {
     "derivative": _derivative,
     "big": binders.big,
     "at": binders.evaluated,
-    "mean": kets.mean,
-    "norm": kets.norm,
+    "mean": traces.mean,
+    "norm": traces.norm,
     "cases": relations.cases,
     **dict.fromkeys(("product", "function", "bracket", "prescript"), _product),
     **dict.fromkeys(("ket", "bra"), kets.state),

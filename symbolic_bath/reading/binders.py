@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -40,7 +41,8 @@ if TYPE_CHECKING:
 _STRICT = {"<": 1, r"\le": 0}
 
 
-class _Range(NamedTuple):
+@dataclass(frozen=True)
+class _Range:
     """An index with its ends as trees, each moved inward by a number. An end may be empty."""
 
     index: Tree
@@ -137,7 +139,11 @@ def _over_axes(lower: Tree) -> list[_Range]:
         return []
     if texts != [str(int(texts[0]) + step) for step in range(len(texts))]:
         return []
-    return [_Range(first.sub, *(Tree("number", texts[end], (), lower.at) for end in (0, -1)))]
+    return [_between(first.sub, texts[0], texts[-1])]
+
+
+def _between(index: Tree, first: str, last: str) -> _Range:
+    return _Range(index, Tree("number", first, (), index.at), Tree("number", last, (), index.at))
 
 
 def _bound(
@@ -223,8 +229,7 @@ def with_repeated_summed(
         return product()
     rivals = [choice for choice, found in indices.items() if found != indices["epsilon"]]
     choice = reader.convention("repeated", rivals=rivals, shown=bool(indices["epsilon"]))
-    ends = [Tree("number", text, (), items[0].at) for text in "13"]
-    return _bound(reader, sp.Sum, [_Range(x, *ends) for x in indices[choice]], product)
+    return _bound(reader, sp.Sum, [_between(x, "1", "3") for x in indices[choice]], product)
 
 
 def _integral(reader: Interpreter, tree: Tree) -> sp.Expr:

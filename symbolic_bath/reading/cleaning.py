@@ -164,6 +164,8 @@ class Cleaner:
         return braced(at, inner) if scripted and len(inner) != 1 else inner
 
     def _unwrapped(self, at: Token, stream: Stream) -> list[Token]:
+        if at.text == r"\resizebox":
+            stream.accept("*")
         if at.text.endswith(("smash", "bracket", "color")):
             stream.optional()
         notes = [stream.argument(at) for _ in range(known.WRAPPERS[at.text])]

@@ -63,7 +63,7 @@ def _chosen(reader: Interpreter, name: Tree, uses: Sequence[Use]) -> _Choice:
         return _Choice("natural")
     if key(name) in reader.symbols.indices:
         return _Choice("integer")
-    is_amplitude = name.text in AMPLITUDES or looked_up(reader.declarations.labels, name)
+    is_amplitude = name.text in AMPLITUDES or key(name) in reader.declarations.labels
     if Place.AMPLITUDE in found and is_amplitude:
         return _Choice("complex")
     usually_real = name.text in _USUALLY_REAL

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import lgamma, log
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from symbolic_bath.algebra.building import exp
 from symbolic_bath.algebra.compounds import Exp
 from symbolic_bath.algebra.modes import BOSON
 from symbolic_bath.algebra.operators import Lower, Raise
-from symbolic_bath.reading import kets
+from symbolic_bath.reading import traces
 from symbolic_bath.reading.context import Guess
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.faults import MAX_NUMBER_BITS, BeyondError, ReadError, ReadLimitError
@@ -139,7 +139,7 @@ def _value(reader: Interpreter, function: Tree, values: list[sp.Expr]) -> sp.Exp
     if name == "exp":
         return exponential(first, function)
     if name == "Tr":
-        return kets.traced(reader, function, first)
+        return traces.traced(reader, function, first)
     if name == "det":
         return _explicit(first, function, square=True).det(method="berkowitz")
     if name == "diag":
@@ -265,9 +265,10 @@ def _multiplied_out(value: sp.Expr) -> sp.Matrix | None:
     if value.is_commutative or not (value.is_Add or value.is_Mul):
         return None
     number = value.func(*(part for part in value.args if part.is_commutative))
-    first, *others = (_multiplied_out(part) for part in value.args if not part.is_commutative)
-    if first is None or any(other is None for other in others):
+    parts: list[Any] = [_multiplied_out(x) for x in value.args if not x.is_commutative]
+    if any(part is None for part in parts):
         return None
+    first, *others = parts
     if value.is_Mul:
         return sp.prod(others, number * first)
     return sum(others, first + number * sp.eye(*first.shape))

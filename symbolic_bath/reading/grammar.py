@@ -32,11 +32,14 @@ _SUPERSCRIPT_SIGNS = (r"\dagger", "*", r"\prime", r"\circ")
 
 def parse(items: Sequence[Item], at: Token) -> Tree:
     """The tree of an expression, a relation or a list. `at` is blamed if there are no items."""
-    return combined("list", _entries(items, at))
+    return combined("list", [_Parser(part, at).whole() for part in split(items, ",", ";")])
 
 
-def _entries(items: Sequence[Item], at: Token) -> list[Tree]:
-    return [_Parser(part, at).whole() for part in split(items, ",", ";")]
+def _entry(items: Sequence[Item], at: Token) -> Tree:
+    """An entry in brackets, where a sign may stand alone: f(·), {z, +, −}."""
+    if len(items) == 1 and items[0].text in SIGNS | {r"\cdot", "*"}:
+        return Tree("label", items[0].text, (), at)
+    return _Parser(items, at).whole()
 
 
 def _optional(items: Sequence[Item], at: Token) -> Tree:
@@ -211,7 +214,7 @@ class _Parser:
         return found["_"], found["^"]
 
     def postfixed(self, tree: Tree) -> Tree:
-        seen = set()
+        seen: set[str] = set()
         while True:
             if self.touches("{}") and _is_hollow(self.items[self.position]):
                 if dirac.starts_prescript(self.items, self.position + 1):
@@ -300,10 +303,8 @@ class _Parser:
             return _table(nest)
         if not nest.items and nest.text != "{}":
             raise ReadError("these brackets are empty", nest.at)
-        if len(nest.items) == 1 and nest.items[0].text in SIGNS | {r"\cdot", "*"}:
-            inside = [Tree("label", nest.items[0].text, (), nest.at)]
-        else:
-            inside = _entries(dirac.with_separating_bar(nest), nest.at)
+        entries = split(dirac.with_separating_bar(nest), ",", ";")
+        inside = [_entry(entry, nest.at) for entry in entries]
         if nest.text == "{}" and len(inside) == 1:
             only = inside[0]
             if only.kind == "name" and not only.sup or only.kind in ("dagger", "ket", "bra"):

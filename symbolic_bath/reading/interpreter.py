@@ -103,9 +103,6 @@ class Interpreter:
         """`value` under the powers, daggers and so on that stand on the core of `tree`."""
         return arithmetic.wrapped(self, tree, value)
 
-    def power(self, base: sp.Expr, exponent: sp.Expr, tree: Tree) -> sp.Expr:
-        return functions.power(self, base, exponent, tree)
-
     @contextmanager
     def binding(self, values: Mapping[str, sp.Expr]) -> Iterator[None]:
         """Let the names with these keys stand for these values."""

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -86,7 +87,7 @@ def together(verdicts: Sequence[Verdict]) -> Verdict:
     """One verdict for several proofs."""
     methods = [x for verdict in verdicts for x in verdict.method.split(", ")]
     methods = [x for x in methods if x != "identical sides"] or methods
-    lists = {
+    lists: dict[str, Any] = {
         name: tuple(dict.fromkeys(x for verdict in verdicts for x in getattr(verdict, name)))
         for name in ("assumptions", "conditions", "axioms")
     }

@@ -1,31 +1,24 @@
-"""Kets, bras, matrix elements, mean values and traces, on the modes of the formula."""
+"""Kets and bras, on the modes of the formula."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import chain
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.core.symbol import Str
 
-from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
-from symbolic_bath.algebra.building import element, trace
-from symbolic_bath.algebra.compounds import Anticommutator
-from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, new_mode, sorted_modes
+from symbolic_bath.algebra.arrays import Tensor
+from symbolic_bath.algebra.building import element
+from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, new_mode
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.operators import DENSITY, Lower, Raise, operator
 from symbolic_bath.algebra.states import (
-    Bra,
     CoherentKet,
     FockKet,
-    Ket,
     NamedKet,
-    Trace,
-    support_of,
 )
 from symbolic_bath.reading.declarations import looked_up
 from symbolic_bath.reading.faults import BeyondError
+from symbolic_bath.reading.joining import joined, of_states
 from symbolic_bath.reading.labels import (
     COHERENT,
     LEVEL,
@@ -34,15 +27,15 @@ from symbolic_bath.reading.labels import (
     digits,
     is_vacuum,
     label_kind,
+    main_names,
     state_labels,
 )
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, entries, factors, key, spelled
+from symbolic_bath.reading.syntax import Tree, entries, key, spelled
 
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
 
 _GENERIC_VECTORS = frozenset("psi phi varphi chi Psi Phi u v".split())
-_STATES = ("ket", "bra")
 
 
 def state(reader: Interpreter, tree: Tree) -> sp.Expr:
@@ -67,21 +60,17 @@ def state(reader: Interpreter, tree: Tree) -> sp.Expr:
 def _vector(reader: Interpreter, labels: list[Tree], modes: tuple[Mode, ...]) -> sp.Expr:
     name, *others = labels
     if others or name.kind != "name" or name.sup:
-        raise BeyondError(
-            "cannot tell which state this is: declare its label as fock, coherent or vector",
-            name.at,
-        )
-    is_indexed = bool(name.sub) and any(
-        map(reader.symbols.is_variable, (x for x in name.sub.walk() if x.kind == "name"))
+        cause = "cannot tell which state this is: declare its label as fock, coherent or vector"
+        raise BeyondError(cause, name.at)
+    is_indexed = name.sub.kind == "number" or any(
+        map(reader.symbols.is_variable, main_names(name.sub))
     )
     if not looked_up(reader.declarations.labels, name):
         reader.unknown.add(key(name))
         if name.text not in _GENERIC_VECTORS or name.sub:
             advice = f"declare {key(name)} as fock, coherent or vector"
             reader.vague(key(name), f"|{key(name)}>: arbitrary vector", advice)
-    head, index = (
-        reader.symbols.script(name) if is_indexed or name.sub.kind == "number" else (key(name), ())
-    )
+    head, index = reader.symbols.script(name) if is_indexed else (key(name), ())
     return NamedKet(sp.Tuple(*modes), sp.Tuple(Str(head), *index))
 
 
@@ -136,18 +125,15 @@ def _assigned(
         return tuple(spins)
     if len(labels) == len(quanta.space) and spins and not levels:
         if not all(map(is_vacuum, labels)):
-            reader.vague(
-                "order",
-                "labels go to bosons, then fermions, then spins",
-                "label each state with its mode",
-            )
+            reading = "labels go to bosons, then fermions, then spins"
+            reader.vague("order", reading, "give each state its subscript")
         return quanta.space
     if levels and not spins and not any(mode.species != BOSON for mode in others):
         spins = [new_mode(SPIN, "sigma", [n + 1] * (levels > 1)) for n in range(levels)]
         reader.vague("levels", "the levels in the states belong to spins", "declare a spin")
     if count > len(others) and (others or not spins or levels):
-        is_open = not others and BOSON not in reader.declarations.kinds.values()
-        if is_open and all(label.kind == "number" for label in labels):
+        is_unsure = not others and BOSON not in reader.declarations.kinds.values()
+        if is_unsure and all(label.kind == "number" for label in labels):
             reader.vague("states", "the states are those of bosons", "declare a boson or a spin")
         others = list(quanta.spare_modes(count))
     if levels not in (0, len(spins)) or count not in (0, len(others)):
@@ -203,128 +189,3 @@ def subsystem(reader: Interpreter, subscript: Tree) -> tuple[Mode, ...] | None:
 def _spellings(mode: Mode) -> set[str]:
     index = ",".join(map(str, mode.index))
     return {index, f"{mode.name}_{index}", mode.name.partition("_")[2]}
-
-
-def of_states(tensor: Tree) -> bool:
-    """Whether a tensor product is just a way of writing states side by side."""
-    pairs = zip(tensor.children, tensor.children[1:], strict=False)
-    sides = [(factors(left)[-1], factors(right)[0]) for left, right in pairs]
-    is_single = all(len(factors(part)) == 1 for part in tensor.children[1:])
-    return is_single and all(left.kind == right.kind in _STATES for left, right in sides)
-
-
-def with_states_merged(items: Sequence[Tree]) -> list[Tree]:
-    """The factors of a product, with |n⟩|m⟩ as |n, m⟩, also at the ends of a matrix element."""
-    merged: list[Tree] = []
-    for item in items:
-        pieces = [item]
-        if item.kind == "bracket":
-            bra, middle, ket = item.children
-            pieces = [bra, *[Tree("group", "{}", (middle,), item.at)] * bool(middle), ket]
-        for piece in pieces:
-            solid = [old for old in merged[-2:] if old.text != r"\,"]
-            last = solid[-1] if solid else EMPTY
-            if piece.kind in _STATES and last.kind == piece.kind and not last.sup and not piece.sup:
-                label = combined("list", [*state_labels(last.sub), *state_labels(piece.sub)])
-                del merged[-1 if merged[-1] is last else -2 :]
-                piece = last.with_children(label, EMPTY)
-            merged.append(piece)
-    return merged
-
-
-def joined(values: Sequence[sp.Expr]) -> sp.Expr:
-    """A product, with neighbouring states as one, and each ⟨…|x|…⟩ as a matrix element."""
-    merged: list[sp.Expr] = []
-    opened = (x.args if x.is_Mul and is_open(x) else [x] for x in values)
-    for value in chain.from_iterable(opened):
-        both = _side_by_side(merged[-1], value) if merged else None
-        merged[len(merged) - (both is not None) :] = [value if both is None else both]
-    done: list[sp.Expr] = []
-    for value in merged:
-        opening = (i for i in reversed(range(len(done))) if is_open(done[i]))
-        start = next(opening, None) if isinstance(value, Ket) else None
-        if start is not None and isinstance(done[start], Bra):
-            done[start:] = [element(done[start], sp.Mul(*done[start + 1 :]), value)]
-        else:
-            done.append(value)
-    return sp.Mul(*done)
-
-
-def is_open(value: sp.Expr) -> bool:
-    """Whether a factor has a ket or a bra left over."""
-    return _surplus(value) != 0
-
-
-def _surplus(value: sp.Expr) -> int:
-    if value.is_commutative or not value.has(Ket):
-        return 0
-    if isinstance(value, Ket | Bra):
-        return 1 if isinstance(value, Ket) else -1
-    inner = [_surplus(part) for part in value.args if isinstance(part, sp.Expr)]
-    return sum(inner) if value.is_Mul else max(inner, key=abs, default=0)
-
-
-def _side_by_side(left: sp.Expr, right: sp.Expr) -> sp.Expr | None:
-    if isinstance(left, Bra) and isinstance(right, Bra):
-        ket = _side_by_side(left.ket, right.ket)
-        return None if ket is None else Bra(ket)
-    alike = type(left) is type(right) and isinstance(left, FockKet | CoherentKet)
-    if not alike or set(left.modes) & set(right.modes):
-        return None
-    return left.func(*(sp.Tuple(*x, *y) for x, y in zip(left.args, right.args, strict=True)))
-
-
-def mean(reader: Interpreter, tree: Tree) -> sp.Expr:
-    """⟨x⟩ = Tr[ρx], in a state about which nothing is known."""
-    operand, subscript = tree.children
-    value = reader.expr(operand)
-    if value.is_commutative and not value.is_number:
-        raise BeyondError(
-            "this is the mean of something that is not known to be an operator", tree.at
-        )
-    name = "state" + (f"_{spelled(subscript)}" if subscript else "")
-    reader.vague(name, "<x> is the mean in an arbitrary state", r"write it as \Tr(\rho x)")
-    return value if value.is_number else trace(operator(name, kind=DENSITY) * value)
-
-
-def norm(reader: Interpreter, tree: Tree) -> sp.Expr:
-    """‖x‖ of a state or of a number."""
-    value = reader.expr(tree.sub)
-    if value.is_commutative:
-        return sp.Abs(value)
-    square = joined([adjoint(value), value])
-    if not square.is_commutative:
-        raise BeyondError("write this norm as a matrix element", tree.at)
-    return sp.sqrt(square)
-
-
-def _with_its_space(reader: Interpreter, factor: sp.Expr, trace: Tree) -> sp.Expr:
-    """A factor of a tensor product under a trace, where a number must show its dimension."""
-    if not factor.is_commutative:
-        return factor
-    match reader.quanta.space:
-        case [mode] if mode.species == SPIN:
-            return factor * Anticommutator(Raise(mode), Lower(mode))
-    raise BeyondError("cannot tell the dimension of an identity under this trace", trace.at)
-
-
-def traced(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
-    """Tr x over the whole space of the formula, or over the modes in the subscript."""
-    modes = subsystem(reader, function.sub)
-    if modes is not None:
-        if operand.has(Tensor):
-            raise BeyondError("partial traces of tensor products are not read", function.at)
-        return trace(operand, modes)
-    operand = operand.replace(
-        lambda part: isinstance(part, Tensor),
-        lambda part: Tensor(*(_with_its_space(reader, x, function) for x in part.args)),
-    )
-    acts_on = support_of(operand)
-    if acts_on is None or operand.has(Tensor, MatrixLiteral) or reader.quanta.is_summed_over:
-        return Trace(operand, sp.Tuple())
-    space = sorted_modes([*reader.quanta.space, *acts_on])
-    if not space:
-        raise BeyondError("cannot tell over which space this trace runs", function.at)
-    if set(space) != acts_on:
-        reader.vague("trace", "a trace runs over all the modes", "name the modes in its subscript")
-    return Trace(operand, sp.Tuple(*space))

@@ -77,12 +77,12 @@ CONVENTIONS = {
     },
     "argument": {
         "letters": "an argument without brackets is the run of letters after the function",
-        "factor": "an argument without brackets is the next factor",
-        "term": "an argument without brackets runs to the next function or operator",
+        "factor": "a function takes just the next factor",
+        "term": "a function takes all that it can of its term",
     },
     "reach": {
-        "term": "a derivative or a product sign acts on the rest of its term",
-        "factor": "a derivative or a product sign acts on the next factor",
+        "term": "d/dt, D[L] or a product sign acts on the rest of its term",
+        "factor": "d/dt, D[L] or a product sign acts on the next factor",
     },
     "hc": {
         "all": "h.c. conjugates all the terms before it",

@@ -66,10 +66,9 @@ def label_kind(label: Tree, declarations: Declarations) -> str:
     for name in names:
         if declared := looked_up(declarations.labels, name):
             return declared
-    given = [declarations.objects.get(key(name)) for name in names]
-    if given and None not in given:
-        is_greek = any(name.text in GREEK for name in names)
-        return COHERENT if is_greek and not all(x.is_integer for x in given) else FOCK
+    if names and all(key(name) in declarations.objects for name in names):
+        is_whole = all(declarations.objects[key(name)].is_integer for name in names)
+        return FOCK if is_whole or GREEK.isdisjoint(name.text for name in names) else COHERENT
     if label.kind == "label" or label.kind == "name" and label.text in LEVELS and not label.sup:
         return LEVEL
     if any(name.text in AMPLITUDES for name in names):

@@ -253,7 +253,7 @@ class Quanta:
 
 def _as_matrix(value: sp.Expr, name: Tree) -> sp.Expr:
     """An operator of one spin with its components as explicit matrices."""
-    matrices = {}
+    matrices: dict[sp.Expr, sp.Expr] = {}
     for mode in modes_of(value):
         tables = {Pauli(mode, sp.Integer(axis)): rows for axis, rows in _PAULI_MATRICES.items()}
         tables |= {Raise(mode): [[0, 1], [0, 0]], Lower(mode): [[0, 0], [1, 0]]}

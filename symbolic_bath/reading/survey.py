@@ -126,18 +126,14 @@ class Survey:
     def _name(self, tree: Tree, place: Place, owner: Tree, call: Tree) -> None:
         if is_conjugated(tree, self._declarations):
             tree, place = tree.without("bar"), place | Place.CONJUGATED
-        if tree.sup.kind == "label" and tree.sup.text == "+" and tree.text in "abc":
+        if tree.sup.kind == "label" and tree.sup.text == "+" and tree.text in ("a", "b", "c"):
             place |= Place.DAGGERED
         self.uses.append(Use(tree, place, call, owner))
         if DOTS.keys() & set(tree.marks) and not call:
             self.varying[key(tree)]["t"] = name("t", tree.at)
         self._visit(tree.sub, Place.SUBSCRIPT, tree)
-        if (
-            is_round(tree.sup)
-            and tree.text != "e"
-            or labels.is_component(tree.sup)
-            and tree.text in ("sigma", "tau", "S", "s")
-        ):
+        is_component = labels.is_component(tree.sup) and tree.text in ("sigma", "tau", "S", "s")
+        if is_component or is_round(tree.sup) and tree.text != "e":
             self._visit(tree.sup, Place.SUBSCRIPT, tree)
         else:
             self._exponent(tree, place)
@@ -152,7 +148,10 @@ class Survey:
             following = items[index + 1] if index + 1 < len(items) else EMPTY
             if item.kind == "function":
                 added = _place_under(item, len(items) == index + 2)
-                reach = index + 1 if core(following).kind == "group" else len(items)
+                is_single = core(following).kind == "group" or Place.MODULUS in added
+                reach = index + (
+                    1 if is_single else len(items) if item.text in _OF_OPERATORS else 2
+                )
                 self._visit(item, Place.NONE, owner)
                 continue
             here = place
@@ -228,7 +227,7 @@ def summation_indices(lower: Tree) -> list[Tree]:
         if len(sides) == 2 and sides[0].kind == "number":
             candidates = sides[1:]
         found += [part for side in candidates for part in factors(side) if part.kind == "name"]
-        if entry.kind == "relation" and entry.children[1].text in "xyz":
+        if entry.kind == "relation" and labels.is_component(entry.sup):
             break
     return found
 

@@ -20,7 +20,7 @@ def unified(expressions: Sequence[sp.Basic]) -> list[sp.Basic]:
     for symbol in sp.ordered(set().union(*(expr.free_symbols for expr in expressions))):
         if type(symbol) is sp.Symbol:
             namesakes[symbol_name(symbol.name)].append(symbol)
-    merged = {}
+    merged: dict[sp.Symbol, sp.Symbol] = {}
     for symbols in namesakes.values():
         if len(symbols) > 1:
             merged |= dict.fromkeys(symbols, _merged(symbols))

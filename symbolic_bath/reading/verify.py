@@ -14,14 +14,15 @@ from symbolic_bath.errors import InputError
 from symbolic_bath.proof.deciding import DEFAULT_SECONDS, decide
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.reading.conditions import Conditions
+from symbolic_bath.reading.context import Context
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.displays import verify_display
 from symbolic_bath.reading.faults import ReadError
-from symbolic_bath.reading.formulas import parse_latex
 from symbolic_bath.reading.interpreter import Interpreter
-from symbolic_bath.reading.judging import Clock, with_reading
+from symbolic_bath.reading.judging import Clock, judge, with_reading
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.source import Preamble
+from symbolic_bath.reading.syntax import Tree
 from symbolic_bath.reading.unifying import unified
 from symbolic_bath.scalars.assumptions import Assumptions
 
@@ -57,19 +58,17 @@ def verify(
     facts = Assumptions(x for x in given if not isinstance(x, str)).facts
     preamble = Preamble(macros, packages)
     conditions = preamble.conditions(x for x in given if isinstance(x, str))
-    sides = [lhs] if rhs is None else [lhs, rhs]
-    if texts := [side for side in sides if isinstance(side, str)] * all(
-        isinstance(x, str) for x in sides
-    ):
+    sides = _sides(lhs, rhs)
+    values = [side for side in sides if not isinstance(side, str)]
+    declared = Declarations.of(symbols=values) | Declarations.of(**declarations)
+    if not values:
         statements = [
-            replace(x, conditions=x.conditions + conditions) for x in preamble.read(*texts)
+            replace(x, conditions=x.conditions + conditions) for x in preamble.read(*sides)
         ]
-        verdict = verify_display(statements, Declarations.of(**declarations), facts, clock)
+        verdict = verify_display(statements, declared, facts, clock)
     else:
-        values = _expressions(sides, macros, packages, declarations)
-        read = _facts(conditions, Declarations.of(symbols=values) | Declarations.of(**declarations))
-        left, right, *facts = unified([*values, *facts, *read])
-        verdict = with_reading(decide(left, right, Assumptions(facts), clock.left()))
+        facts += _facts(conditions, declared)
+        verdict = _with_sympy(sides, preamble, declared, facts, clock)
     if timeout is None:
         return verdict
     # Each link was given only its share of the time.
@@ -77,30 +76,56 @@ def verify(
     return replace(verdict, reason=reason)
 
 
-def _expressions(
-    sides: list[object], macros: str, packages: Collection[str], declarations: dict[str, Any]
-) -> list[sp.Expr]:
-    if len(sides) == 1:
-        if not isinstance(sides[0], sp.Eq):
-            raise InputError(f"verify needs two sides, or one equation, not just {sides[0]!r}")
-        sides = list(sides[0].args)
-    names = ("the left side", "the right side")
-    sides = [
-        x.as_expr() if hasattr(x, "as_expr") and not isinstance(x, sp.Expr) else x for x in sides
-    ]
-    values = [x if isinstance(x, str) else adopt(x, y) for x, y in zip(sides, names, strict=True)]
-    symbols = [*declarations.get("symbols", ()), *(x for x in values if not isinstance(x, str))]
-    keywords = {**declarations, "symbols": symbols, "macros": macros, "packages": packages}
-    return [adopt(parse_latex(x, **keywords)) if isinstance(x, str) else x for x in values]
+def _sides(lhs: object, rhs: object) -> list[Any]:
+    """One whole formula, or two sides, each of them LaTeX or an expression."""
+    if rhs is None and isinstance(lhs, str):
+        return [lhs]
+    if rhs is None and not isinstance(lhs, sp.Eq):
+        raise InputError(f"verify needs two sides, or one equation, not just {lhs!r}")
+    given = lhs.args if rhs is None and isinstance(lhs, sp.Eq) else (lhs, rhs)
+    # A NormalForm and a Poly have `as_expr`.
+    plain = (x.as_expr() if hasattr(x, "as_expr") else x for x in given)
+    named = zip(plain, ("the left side", "the right side"), strict=True)
+    return [side if isinstance(side, str) else adopt(side, what) for side, what in named]
 
 
-def _facts(statements: tuple[Statement, ...], declarations: Declarations) -> list[Boolean]:
+class _Given(Context):
+    """Lets a SymPy expression stand as one side of a statement."""
+
+    def __init__(self, value: sp.Expr) -> None:
+        self.tree, self._value = Tree("given"), value
+
+    def node(self, tree: Tree, reader: Interpreter) -> sp.Expr | None:
+        return self._value if tree == self.tree else None
+
+
+def _with_sympy(
+    sides: list[Any],
+    preamble: Preamble,
+    declared: Declarations,
+    facts: tuple[Boolean, ...],
+    clock: Clock,
+) -> Verdict:
+    if not any(isinstance(side, str) for side in sides):
+        lhs, rhs, *stated = unified([*sides, *facts])
+        return with_reading(decide(lhs, rhs, Assumptions(stated), clock.left()))
+    step = 1 if isinstance(sides[0], str) else -1
+    text, value = sides[::step]
+    read, *others = preamble.read(text)
+    if others or read.relations:
+        raise ReadError("beside a SymPy expression, this must be one expression too", read.at)
+    given = _Given(value)
+    claim = replace(read, sides=(*read.sides, given.tree)[::step], relations=(read.at.as_("="),))
+    return next(judge(claim, declared, given, facts=facts, timeout=clock.left())).verdict
+
+
+def _facts(statements: tuple[Statement, ...], declarations: Declarations) -> tuple[Boolean, ...]:
     """Assumptions in LaTeX about the symbols of SymPy expressions."""
     if not statements:
-        return []
+        return ()
     conditions = Conditions(relations=list(statements))
     reader = Interpreter(conditions.trees(), declarations)
     facts = conditions.facts(reader)
     if any(guess.subject == "condition" for guess in reader.guesses):
         raise ReadError("beside SymPy sides, assume only relations of numbers", statements[0].at)
-    return facts
+    return tuple(facts)

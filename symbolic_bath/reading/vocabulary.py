@@ -67,6 +67,7 @@ WRAPPERS = dict.fromkeys(
     ),
     0,
 ) | dict.fromkeys(commands("textcolor cancelto overset underset stackrel"), 1)
+WRAPPERS |= {r"\scalebox": 1, r"\raisebox": 1, r"\adjustbox": 1, r"\resizebox": 2, r"\fbox": 0}
 TEXTS = commands(
     "text textrm textnormal textit textbf textsf texttt textsc textup mbox hbox emph "
     "intertext shortintertext"

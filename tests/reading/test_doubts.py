@@ -85,6 +85,8 @@ def test_a_doubt_that_changes_the_verdict_asks_for_a_declaration(
         (r"a^\dagger a + a + h.c. = a^\dagger a + a + a^\dagger", BOSON, "hc", "last", "all"),
         (r"(\sqrt x a)^\dagger = \sqrt x a^\dagger", BOSON, "roots", "real", "any"),
         (r"\braket{\psi}{\psi} = 1", {}, "vectors", "normalised", "any"),
+        (r"\Tr(\sigma_x+\sigma_z)^2 = 4", SPIN, "argument", "term", "factor"),
+        (r"\ln(e^x)^2 = 2x", {}, "argument", "term", "factor"),
         (r"u\bar u = |u|^2", {}, "bar", "conjugate", "name"),
     ],
 )

@@ -10,10 +10,11 @@ import symbolic_bath as sb
 
 PIECES = (
     r"a b c i e n k x t A d f(x) 0 1 2 0.5 + - = , / ! ' ^ _ { } ( ) [ ] \{ \} | : & \\ \quad "
-    r"^\dagger ^* ^2 ^n ^{-1} _j _1 _{jk} _+ ^{(1)} \alpha \sigma \sigma_x \rho \delta \epsilon \hat "
-    r"\bar \dot \frac \binom \sqrt \sum \sum_{k=0}^n \prod \int_0^1 dx \infty \partial_t \sin \exp "
-    r"\ln \Tr \det \min \Re \ket \bra \ket{n} \langle \rangle \otimes \pm \le \ne \in \dots \mathbb{1} "
-    r"\text{where} \text{h.c.} \mathcal{D} \frac{d}{dt} \begin{pmatrix}a&1\\x&0\end{pmatrix}"
+    r"^\dagger ^* ^2 ^n ^{-1} _j _1 _{jk} _+ ^{(1)} \alpha \sigma \sigma_x \rho \delta \epsilon "
+    r"\hat \bar \dot \frac \binom \sqrt \sum \sum_{k=0}^n \prod \int_0^1 dx \infty \partial_t \sin "
+    r"\ln \Tr \det \min \Re \ket \bra \ket{n} \langle \rangle \otimes \pm \le \ne \in \dots "
+    r"\exp \mathbb{1} \text{where} \text{h.c.} "
+    r" \mathcal{D} \frac{d}{dt} \begin{pmatrix}a&1\\x&0\end{pmatrix}"
 ).split()
 
 

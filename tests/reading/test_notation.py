@@ -50,6 +50,16 @@ SPELLINGS = [
         [r"a\sigma_+\ket{g,n}", r"a\sigma^+\ket{\downarrow}\ket n"],
     ),
     (sb.trace(A * B), [r"\tr AB", r"{\rm Tr}[AB]", r"\operatorname{tr}\{AB\}", r"\Tr{AB}"]),
+    (sb.trace(A) / sb.trace(B), [r"\Tr A/\Tr B"]),
+    (
+        sb.element(sb.ket(a, n), a, sb.ket(a, m)) * sb.ket(a, k),
+        [r"\bra n a\ket m\ket k", r"\mel{n}{a}{m}\,\ket k"],
+    ),
+    (
+        sb.element(sb.ket([a, b], n, 0), a * b, sb.ket([a, b], m, 1)),
+        [r"\bra n\bra0 ab\ket m\ket1", r"\bra{n,0}ab\ket m\ket1"],
+    ),
+    (a + b, [r"\resizebox{\ifdim\width>1cm 1cm\else\width\fi}{!}{$\displaystyle a + b$}"]),
     (sb.trace(A) * B, [r"\Tr(A)B"]),
     (sb.trace(a * b * rho, over=b), [r"\Tr_B(ab\rho)", r"\Tr_b[ab\rho]"]),
     (sb.dissipator(a, rho) * A, [r"\mathcal{D}[a]\rho A", r"D[a](\rho)A"]),

@@ -21,6 +21,11 @@ def test_the_sides_may_be_sympy_latex_or_one_of_each():
     assert verdict(a * ad, r"a^\dagger a").status == "refuted"
 
 
+def test_a_doubt_about_a_latex_side_counts_beside_a_sympy_side():
+    assert verdict(r"[\hat x, \hat p]", sp.I).status == "undecided"
+    assert verdict(-a, r"[N, a] \text{ where } N = a^\dagger a")
+
+
 def test_symbols_that_print_alike_are_one():
     assert verdict(sb.parse_latex(r"\omega_0 x"), x * sp.Symbol(r"\omega_{0}"))
     with pytest.raises(sb.InputError, match="two symbols are called x"):
@@ -75,8 +80,8 @@ def test_both_signs_are_checked():
         (r"x^2 = 1", r"\quad\text{if } x = \pm 1"),
         (r"x^2 = x", r"\quad\text{if } x = 0 \text{ or } x = 1"),
         (
-            r"[\mu a + \nu a^\dagger, \mu^* a^\dagger + \nu^* a] = 1",
-            r"\quad (|\mu|^2 - |\nu|^2 = 1)",
+            r"[u a + v a^\dagger, u^* a^\dagger + v^* a] = 1",
+            r"\quad (|u|^2 - |v|^2 = 1)",
         ),
         (r"A^\dagger B A = A B A", r"\quad\text{if } A^\dagger = A"),
     ],
