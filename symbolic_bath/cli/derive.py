@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from symbolic_bath import derivations as bundled
 from symbolic_bath.cli.progress import progress_line
 from symbolic_bath.errors import InputError
-from symbolic_bath.reading.documents.workers import available_cores, completed
+from symbolic_bath.workers import available_cores, completed
 
 if TYPE_CHECKING:
     from symbolic_bath.proof.appendices import Outcome
