@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from symbolic_bath.reading.documents.ellipses import Sizer
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Entry, Glossary, closure
-from symbolic_bath.reading.documents.trees import is_time, time_order
+from symbolic_bath.reading.documents.scopes import Scope
+from symbolic_bath.reading.documents.trees import is_time, mentions, time_order
 from symbolic_bath.reading.inlining import Definition
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.survey import DOTS
@@ -65,7 +66,7 @@ class Claim:
         whole = self.statement
         others = whole.sides[: self.place] + whole.sides[self.place + 2 :]
         witnesses = tuple(self.prepared(x) for x in others if x and not self.sizer)
-        left, right = map(self.prepared, _with_states_labelled(self.sides))
+        left, right = map(self.prepared, _with_states_labelled(self.sides, self.equation.scope))
         sides = (Tree(SIDE, "", (left, *witnesses), left.at), Tree(SIDE, "", (right,), right.at))
         conditions = (*whole.conditions, *self.equation.scope.assumed)
         relations = (whole.relations[self.place],)
@@ -121,14 +122,17 @@ def _undotted(tree: Tree) -> Tree:
     return tree.map(lambda node: node.without(*DOTS))
 
 
-def _with_states_labelled(sides: Sequence[Tree]) -> Sequence[Tree]:
-    """In |0⟩_S⟨0| the one subscript is that of both states."""
+def _with_states_labelled(sides: Sequence[Tree], scope: Scope) -> Sequence[Tree]:
+    """In |0⟩_S⟨0| and in ⟨n|ρ_S|m⟩, the one subscript is that of every ket and bra."""
 
-    def is_state(node: Tree) -> bool:
+    def is_vector(node: Tree) -> bool:
         return node.kind in ("ket", "bra")
 
-    labels = {node.sup for side in sides for node in side.walk() if is_state(node)} - {EMPTY}
+    labels = {node.sup for side in sides for node in side.walk() if is_vector(node)} - {EMPTY}
+    states = {name.sub for name in mentions(*sides) if scope.is_state(name)}
+    if not labels and all(spelled(label) in scope.subsystems for label in states):
+        labels = states
     if len(labels) != 1:
         return sides
     [label] = labels
-    return [x.map(lambda y: y.with_children(y.sub, label) if is_state(y) else y) for x in sides]
+    return [x.map(lambda y: y.with_children(y.sub, label) if is_vector(y) else y) for x in sides]

@@ -185,7 +185,8 @@ class _Scanner:
                 body += [token.as_("{"), *inner, token.as_("}")]
                 if token.text == r"\end" and joined(inner) == name:
                     return self._add(at, body, True)
-                if joined(inner) in ENVIRONMENTS or joined(inner) == "document":
+                is_nested = name.startswith("gather") and joined(inner).startswith("align")
+                if joined(inner) in (*ENVIRONMENTS, "document") and not is_nested:
                     self._held += [body.pop() for _ in range(len(inner) + 3)]
                     break
         return self._add(at, body, False)

@@ -7,8 +7,9 @@ import sympy as sp
 from symbolic_bath.algebra.building import element, ket
 from symbolic_bath.algebra.compounds import Evolved, Propagator
 from symbolic_bath.algebra.derivatives import differentiated
-from symbolic_bath.algebra.modes import SPIN, Mode
+from symbolic_bath.algebra.modes import BOSON, SPIN, Mode
 from symbolic_bath.algebra.operators import DENSITY, HERMITIAN, Operator, operator
+from symbolic_bath.algebra.states import FockKet
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.proof.tensors import without_tensors
 from symbolic_bath.reading.context import Context
@@ -170,6 +171,7 @@ class Meanings(Context):
 
     def _side(self, tree: Tree, reader: Interpreter) -> sp.Expr:
         value = reader.expr(tree.sub)
+        reader.facts += (label <= 1 for label in _levels(value))
         if self._view == View.SOLVED:
             self.is_loose |= not self._solves and value.has(Propagator)
             return value
@@ -196,6 +198,13 @@ class Meanings(Context):
         self.entries += solved.entries
         rate = solving.rate_of_change(state, initial, self._propagator(t, reader))
         return differentiated(value).xreplace({sp.Derivative(state, t): rate})
+
+
+def _levels(value: sp.Expr) -> list[sp.Symbol]:
+    """The free symbols that label the state of a spin or a fermion."""
+    pairs = (pair for x in value.atoms(FockKet) for pair in zip(x.modes, x.labels, strict=True))
+    labels = {label for mode, label in pairs if mode.species != BOSON}
+    return list(sp.ordered(labels & value.free_symbols))
 
 
 def _frozen(state: Operator) -> Operator:

@@ -70,7 +70,7 @@ def may_need_hypothesis(verdict: Verdict) -> bool:
     numbers = [side for side in sides if not side.has(Node) and side.free_symbols]
     if numbers and not all(side.is_commutative for side in sides):
         return True
-    if not sides.has(Operator):
+    if not sides.has(Operator, NamedKet):
         return False
     powers = (x for x in sides.atoms(sp.Pow) if not x.exp.is_Integer or x.exp < 0)
     is_polynomial = not any(x.has(Operator) for x in (*sides.atoms(Exp), *powers))

@@ -47,6 +47,7 @@ def test_what_is_no_text_is_refused(found, content):
         r"\begin{align*}x &= y\end{align*}",
         r"\begin{eqnarray}x &=& y\end{eqnarray}",
         r"\begin{gather}x = y\end{gather}",
+        r"\begin{gather}\begin{align}x &= y\end{align}\end{gather}",
         r"\begin{multline}x \\ = y\end{multline}",
         r"\begin{alignat}{2}x &= y\end{alignat}",
         r"\begin{equation}\begin{split}x &= y\end{split}\end{equation}",
