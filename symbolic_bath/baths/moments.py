@@ -1,24 +1,16 @@
 """`MomentEquations`: the equations of motion of mean values under a Lindbladian."""
 
-from collections.abc import Mapping
-
 import sympy as sp
 
-from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.building import trace
-from symbolic_bath.algebra.modes import modes_of
-from symbolic_bath.algebra.node import adjoint, as_expression
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, operator
-from symbolic_bath.algebra.states import Bra, Ket
 from symbolic_bath.baths.moments_closure import Closure, Vector
+from symbolic_bath.baths.moments_initial import initial_means
 from symbolic_bath.baths.moments_solving import evolution
 from symbolic_bath.baths.moments_steady import stationary
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.printing.latex import latex
-from symbolic_bath.proof.fock_values import evaluate
-from symbolic_bath.scalars.assumptions import Assumptions, exact
-from symbolic_bath.scalars.zero import is_zero
+from symbolic_bath.scalars.assumptions import Assumptions
 
 _TIME = "t"
 _RHO = operator("rho", kind=DENSITY)
@@ -124,32 +116,8 @@ class MomentEquations:
         return f"the moment equations do not close{self._obstacle}: they need {shown}"
 
     def _start(self, initial: object) -> list[sp.Expr]:
-        if initial is not None and not isinstance(initial, Mapping):
-            return self._means_in(adopt(initial, "the initial state"))
-        forms = [NormalForm(op) for op in self.operators]
-        given, implied = {}, {}
-        for key, value in (initial or {}).items():
-            form, number = NormalForm(key), exact(as_expression(value, f"the mean of {key}"))
-            if not number.is_commutative:
-                raise InputError(f"the mean of {key} must be a scalar, not {number}")
-            if form not in forms and form.dagger() not in forms:
-                raise InputError(f"{key} is not among the operators {list(self.operators)}")
-            given[form], implied[form.dagger()] = number, sp.conjugate(number)
-        known = implied | given
-        return [known.get(form, mean) for form, mean in zip(forms, self.initial, strict=True)]
-
-    def _means_in(self, state: sp.Expr) -> list[sp.Expr]:
-        """The means of a ket or a density operator, which must have trace 1."""
-        if state.has(Ket) and not state.has(Bra):
-            state *= adjoint(state)
-        if absent := set(modes_of(*self.operators)) - set(modes_of(state)):
-            names = ", ".join(sorted(map(str, absent)))
-            raise InputError(f"the initial state says nothing about {names}")
-        state = exact(state)
-        norm = evaluate(trace(state), self._assumptions)
-        if not is_zero(norm - 1, self._assumptions):
-            raise InputError(f"the initial state must have norm or trace 1, not {norm}")
-        return [evaluate(trace(op * state), self._assumptions) for op in self.operators]
+        known = initial_means(self.operators, initial, self._assumptions)
+        return [known.get(op, mean) for op, mean in zip(self.operators, self.initial, strict=True)]
 
     def __repr__(self) -> str:
         known = self.operators + self.missing

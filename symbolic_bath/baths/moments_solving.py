@@ -1,7 +1,7 @@
 """Checked closed forms for linear differential equations, one irreducible block after another."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import sympy as sp
 
@@ -62,13 +62,28 @@ def _driven(
         rest = _resting_point(matrix, drive[:, j], t, given)
         if rest is None:
             backward = _flow({rate: -piece for rate, piece in pieces.items()}, t, given)
-            gained = (backward * drive[:, j]).applyfunc(
-                lambda f: definite_integral(sp.expand_mul(f), t, 0, t, given)
-            )
+            gained = (backward * drive[:, j]).applyfunc(lambda f: _integral(f, t, given))
             columns.append(forward * (first[:, j] + gained))
         else:
             columns.append(rest + forward * (first[:, j] - rest))
     return tidy(sp.Matrix.hstack(*columns), given)
+
+
+def _separated(expr: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
+    """`expr` as pairs of a constant and a function of t, whose products add up to it."""
+    if not expr.has(t):
+        return [(expr, sp.S.One)]
+    if expr.is_Add:
+        return [pair for term in expr.args for pair in _separated(term, t)]
+    if not expr.is_Mul:
+        return [(sp.S.One, expr)]
+    choices = product(*(_separated(factor, t) for factor in expr.args))
+    return [(sp.Mul(*(c for c, _ in pairs)), sp.Mul(*(f for _, f in pairs))) for pairs in choices]
+
+
+def _integral(f: sp.Expr, t: sp.Symbol, given: Assumptions) -> sp.Expr:
+    """Term by term, so that the constants stay out of the search for antiderivatives."""
+    return sp.Add(*(c * definite_integral(x, t, 0, t, given) for c, x in _separated(f, t)))
 
 
 def _resting_point(
@@ -89,8 +104,7 @@ def _commuting_pieces(
     """`matrix` as a sum of functions of time times constant matrices that commute."""
     pieces: dict[sp.Expr, sp.Matrix] = {}
     for place, entry in matrix.todok().items():
-        for term in sp.Add.make_args(sp.expand_mul(entry) if entry.has(t) else entry):
-            factor, rate = term.as_independent(t, as_Add=False)
+        for factor, rate in _separated(entry, t):
             pieces.setdefault(rate, sp.zeros(matrix.rows))[place] += factor
     for x, y in combinations(pieces.values(), 2):
         if not all(is_zero(entry, given) for entry in x * y - y * x):

@@ -16,7 +16,7 @@ def stationary(
     matrix: sp.MatrixBase, constant: sp.MatrixBase, start: Sequence[sp.Expr], given: Assumptions
 ) -> list[sp.Expr]:
     """The y with `matrix`·y + `constant` = 0 at which conserved quantities are as at `start`."""
-    _refuse_growth(matrix, given)
+    _require_relaxation(matrix, given)
     columns = _blockwise(matrix, constant, given)
     if columns is not None:
         return list(columns)
@@ -81,13 +81,15 @@ def _polynomial_rows(matrix: sp.MatrixBase) -> tuple[DomainMatrix, dict[sp.Expr,
     return rows, {name: expr for expr, name in names.items()}
 
 
-def _refuse_growth(matrix: sp.MatrixBase, given: Assumptions) -> None:
+def _require_relaxation(matrix: sp.MatrixBase, given: Assumptions) -> None:
     """An unstable fixed point is no state: an amplifier's has a negative number of quanta."""
     for block in matrix.strongly_connected_components():
         part = matrix[block, block]
         growth = sp.expand(part.trace() + conjugated(part.trace(), given))
         if given.signs(growth) == {1} or not part.free_symbols and _has_growing_mode(part):
             raise UnsupportedError("there is no steady state: a mean grows exponentially")
+        if is_zero(growth, given) and not is_zero((part * part).trace(), given):
+            raise UnsupportedError("there is no steady state: a mean is not damped")
 
 
 def _has_growing_mode(matrix: sp.MatrixBase) -> bool:

@@ -87,6 +87,7 @@ def test_steady_state_keeps_what_is_conserved():
         (0, [(gamma, dagger(a))], "exponentially"),
         (a**2 + dagger(a) ** 2, [(1, a)], "exponentially"),
         (0, [(gamma, a), (gamma, dagger(a))], "as a power"),
+        (n + x, [], "not damped"),
         (sp.cos(t) * x, [(1, a)], "depend on the time"),
     ],
 )
@@ -127,6 +128,12 @@ def test_initial_values_are_given_implied_or_left_as_arguments():
     assert sb.lambdify([equations.means], equations.rhs)([1, 2, 3]).tolist() == [-1, -2, -6]
 
 
+def test_a_matrix_is_the_state_of_one_spin():
+    equations = Lindbladian(0, [(1, S.minus)]).moment_equations([S.x, S.y, S.z])
+    rho = sp.Matrix([[3, 1 - sp.I / 2], [1 + sp.I / 2, 1]]) / 4
+    assert [4 * mean.subs(t, 0) for mean in equations.solve(t, rho).values()] == [2, 1, 2]
+
+
 def test_equations_render_with_one_bracket_for_each_mean():
     tex = Lindbladian(0, thermal(a)).moment_equations([n])._repr_latex_()
     mean = r"\left\langle \hat{a}^{\dagger} \hat{a} \right\rangle"
@@ -153,6 +160,11 @@ def test_equations_that_do_not_commute_in_time_are_left_to_solve_ivp():
         ([n], {n: a}, "must be a scalar"),
         ([n], {n: t}, "must not depend on the time"),
         ([n], 2 * sb.ket(a, 1), "norm or trace 1, not 4"),
+        ([n], {n: sp.I}, "no physical state"),
+        ([n], {n: -gamma}, "no physical state"),
+        ([dagger(c) * c], {dagger(c) * c: 2}, "no physical state"),
+        ([S.z], sp.diag(2, -1), "no physical state has <S.z> = 3"),
+        ([n], sp.diag(1, 0), "for one spin"),
         ([n], sb.ket(b, 1), "says nothing about a"),
     ],
 )
