@@ -45,14 +45,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    from symbolic_bath import numeric
-    from symbolic_bath.derivations import EXPORTS
+    from symbolic_bath import derivations, numeric
 
     name, script, out = arguments.name, arguments.script, arguments.out
     if script and out and script.resolve() == out.resolve():
         raise InputError(f"--out would overwrite the script {script}")
     own = _formulas(script) if script else None
-    names = list(EXPORTS if own is None else own)
+    names = list(derivations.EXPORTS if own is None else own)
     if arguments.list:
         sys.stdout.writelines(f"{known}\n" for known in names)
         return
@@ -61,7 +60,7 @@ def _export(arguments: argparse.Namespace) -> None:
         raise InputError(
             f"{problem}; choose from: {', '.join(names) or '(the script exports none)'}"
         )
-    formula = (own or _formulas(EXPORTS[name]))[name]
+    formula = (own or _formulas(derivations.EXPORTS[name]))[name]
     source = numeric.export(
         formula.args,
         formula.expr,
@@ -78,5 +77,5 @@ def _formulas(script: str | Path) -> dict[str, "Formula"]:
     from symbolic_bath.proof.scripts import run_script
 
     with progress_line() as show:
-        derivations = run_script(script, show)
-    return {name: formula for each in derivations for name, formula in each.exports.items()}
+        derived = run_script(script, show)
+    return {name: formula for each in derived for name, formula in each.exports.items()}

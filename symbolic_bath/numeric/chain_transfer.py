@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 
 from symbolic_bath.errors import InputError, LimitError
+
+Matrix = Any
+"""A dense or a sparse array."""
 
 
 def real_if_possible(matrix: np.ndarray) -> np.ndarray:
@@ -74,7 +78,7 @@ class SiteLosses:
             transfer = self._thinned(transfer @ transfer)
         return _dense(transfer) * np.exp(-1j * self._centre * t), _dense(noise)
 
-    def _short_step(self, t: float) -> tuple[np.ndarray, np.ndarray]:
+    def _short_step(self, t: float) -> tuple[Matrix, Matrix]:
         drift, one = self._drift * t, self._thinned(np.eye(self._drift.shape[0], dtype=complex))
         transfer, noise = one, self._source
         for order in range(self._TERMS, 0, -1):
@@ -83,7 +87,7 @@ class SiteLosses:
             noise = self._source + half + half.conj().T
         return self._thinned(transfer), self._thinned(noise * t)
 
-    def _thinned(self, matrix: np.ndarray) -> np.ndarray:
+    def _thinned(self, matrix: Matrix) -> Matrix:
         """Without the far tails, which make slow subnormal numbers, and sparse while that pays."""
         entries = matrix.data if sparse.issparse(matrix) else matrix
         sizes = abs(entries)
@@ -95,5 +99,5 @@ class SiteLosses:
         return thin
 
 
-def _dense(matrix: np.ndarray) -> np.ndarray:
+def _dense(matrix: Matrix) -> np.ndarray:
     return matrix.toarray() if sparse.issparse(matrix) else matrix

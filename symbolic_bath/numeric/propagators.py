@@ -105,7 +105,7 @@ def _propagate(
     few = len(diagonals.values) <= ToeplitzChannel.MAX_LEVELS
     channel = (ToeplitzChannel if few else BlockChannel)(diagonals, damping)
     assembler = Assembler(diagonals, result.shape[1], channel.batch)
-    distances = abs(diagonals.offsets)
+    distances = np.abs(diagonals.offsets)
     for start in range(0, len(turns), channel.batch):
         when = slice(start, start + channel.batch)
         phases = np.vander(turns[when], len(diagonals.values), increasing=True)[:, distances]

@@ -244,20 +244,20 @@ static int limits_are_fit(double lower, double upper) {
     return upper - lower < MAX_STEPS && is_whole(upper - lower);
 }
 
-static wide wide_sum(routine term, double lower, double upper, number *variables) {
-    wide total = widened(0);
+static wide folded(wide (*join)(wide, wide), wide total, routine term, double lower, double upper,
+                   number *variables) {
     if (!limits_are_fit(lower, upper)) return widened(NAN);
     for (double offset = 0; offset <= upper - lower; offset++)
-        total = added(total, term_at(term, lower + offset, variables));
+        total = join(total, term_at(term, lower + offset, variables));
     return total;
 }
 
+static wide wide_sum(routine term, double lower, double upper, number *variables) {
+    return folded(added, widened(0), term, lower, upper, variables);
+}
+
 static wide wide_product(routine term, double lower, double upper, number *variables) {
-    wide total = widened(1);
-    if (!limits_are_fit(lower, upper)) return widened(NAN);
-    for (double offset = 0; offset <= upper - lower; offset++)
-        total = wide_times(total, term_at(term, lower + offset, variables));
-    return total;
+    return folded(wide_times, widened(1), term, lower, upper, variables);
 }
 
 /* P(degree), where P(k + 1) = first(k) P(k) - second(k) P(k - 1). */

@@ -87,7 +87,8 @@ def exp_minus_one(x: Array) -> Array:
 def exp_tail(x: Array, order: float) -> Array:
     """exp(x) less the first `order` terms of its series."""
     small = abs(x) < 2
-    y, series = np.where(small, x, 0), 1.0
+    y = np.where(small, x, 0)
+    series: Array = 1.0
     for k in range(int(order) + 24, int(order), -1):
         series = 1 + series * y / k
     head = sum(x**k / math.factorial(k) for k in range(1, int(order)))

@@ -241,7 +241,7 @@ def wide_branch(first: Callable, second: Callable, condition: Array, *captured: 
     condition, *arrays = np.broadcast_arrays(condition, *captured)
     yes = first(*(array[condition] for array in arrays))
     no = second(*(array[~condition] for array in arrays))
-    parts = []
+    parts: list[Array] = []
     for x, y in zip(yes, no, strict=True):
         part = np.empty(condition.shape, np.result_type(x, y))
         part[condition], part[~condition] = x, y

@@ -106,7 +106,8 @@ def logarithm(w: Wide) -> Array:
 
 
 def wide_times(x: Wide, y: Wide) -> Wide:
-    mantissa, scale, noise = x.mantissa * y.mantissa, x.scale + y.scale, 0.0
+    mantissa, scale = x.mantissa * y.mantissa, x.scale + y.scale
+    noise: Array = 0.0
     for noisy, other in ((x, y), (y, x)):
         if not is_absent(noisy.noise):
             bound = abs(other.mantissa) + other.noise * float_format().eps
@@ -226,7 +227,8 @@ def close_gamma_ratio(a: Array, k: Array) -> Wide:
 def wide_rising(a: Array, k: Array, *divisors: Array) -> Wide:
     """Γ(a + k)/Γ(a), which is (−1)ᵏ Γ(1 − a)/Γ(1 − a − k) where a is a pole, over Γ(divisors)."""
     reflected = is_pole(a) & (k == np.floor(np.real(k)))
-    top, bottom, sign = a + k, a, 1
+    top, bottom = a + k, a
+    sign: Array = 1
     if not everywhere(np.logical_not(reflected)):
         top, bottom = np.where(reflected, 1 - a, top), np.where(reflected, 1 - a - k, bottom)
         sign = np.where(reflected & (np.real(k) % 2 == 1), -1, 1)
