@@ -9,8 +9,9 @@ from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
 
-from sympy import ZZ, ring
+from sympy import QQ, ring
 
+from symbolic_bath.scalars import factoring
 from symbolic_bath.scalars.sizes import MAX_BITS, MAX_TERMS, require
 
 Rational = int | Fraction
@@ -168,5 +169,5 @@ def factor_list(p: Poly) -> tuple[Rational, list[tuple[Poly, int]]]:
 
 @lru_cache(maxsize=4096)
 def _factor_dense(terms: tuple) -> tuple:
-    polynomials = ring([f"x{i}" for i in range(len(terms[0][0]))], ZZ)[0]
-    return polynomials.from_dict(dict(terms)).factor_list()
+    polynomials = ring([f"x{i}" for i in range(len(terms[0][0]))], QQ)[0]
+    return factoring.factor_list(polynomials.from_dict(dict(terms)))

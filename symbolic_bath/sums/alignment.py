@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cmp_to_key, lru_cache
-from itertools import pairwise, product
+from itertools import pairwise, product, takewhile
 
 import sympy as sp
 
@@ -10,7 +10,7 @@ from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.sums.arbitrary import arbitrary_heads
 from symbolic_bath.sums.factors import collected, terms_of
 from symbolic_bath.sums.nests import Limit, Nest
-from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
+from symbolic_bath.sums.regions import Region, Unsolved, expanded, fresh_symbol, slope
 from symbolic_bath.sums.reindexing import moved
 from symbolic_bath.sums.terms import Term
 
@@ -40,12 +40,16 @@ def matching(nests: list[Nest], k: sp.Symbol, region: Region) -> list[Nest] | No
 
 
 def united(nests: list[Nest]) -> Nest | None:
-    """One nest for all `nests`, if they have the same limits."""
-    indices = [sp.Dummy(x.name, integer=True) for x in nests[0].indices]
-    first, *rest = (x.replaced(dict(zip(x.indices, indices, strict=False))) for x in nests)
-    if any(other.limits != first.limits for other in rest):
-        return None
-    return Nest(sp.Add(first.summand, *(other.summand for other in rest)), first.limits)
+    """One nest for all `nests`, over the outer limits that they share, if there are any."""
+    everything = [nest.as_expr() for nest in nests]
+    indices: list[sp.Symbol] = []
+    for index in nests[0].indices:
+        indices.append(fresh_symbol(index.name, [*everything, *indices]))
+    nests = [x.replaced(dict(zip(x.indices, indices, strict=False))) for x in nests]
+    limits = zip(*(nest.limits for nest in nests), strict=False)
+    shared = tuple(level[0] for level in takewhile(lambda level: len(set(level)) == 1, limits))
+    bodies = (Nest(nest.summand, nest.limits[len(shared) :]).as_expr() for nest in nests)
+    return Nest(sp.Add(*bodies), shared) if shared else None
 
 
 def guesses(nests: list[Nest], k: sp.Symbol) -> Iterator[list[Nest]]:

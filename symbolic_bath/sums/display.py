@@ -6,12 +6,13 @@ from itertools import combinations_with_replacement, product
 import sympy as sp
 
 from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.scalars.sizes import is_small
 from symbolic_bath.sums.factors import collected, is_regular, terms_of
 from symbolic_bath.sums.regions import Region, Unsolved, expanded
 from symbolic_bath.sums.terms import Term, gamma_function, rational_term, term
 
 _MAX_PADDING = 4
-_MAX_SIZE = 600
+_MAX_SIZE = 1500
 
 
 def readable(expr: sp.Expr, region: Region) -> sp.Expr:
@@ -19,7 +20,7 @@ def readable(expr: sp.Expr, region: Region) -> sp.Expr:
 
     Unlike a quotient of gamma functions, those stay defined when a parameter is an integer.
     """
-    if expr.is_Atom or (sp.count_ops(expr) > _MAX_SIZE and not expr.has(sp.gamma)):
+    if expr.is_Atom or not (is_small(expr, _MAX_SIZE) or expr.has(sp.gamma)):
         return expr
     expr = expr.replace(sp.hyper, lambda a, b, z: sp.hyper(a, b, readable(z, region)))
     try:

@@ -154,6 +154,10 @@ class _Reader:
             return ONE if self.region.decide_zero(power) else ZERO
         if base.is_Pow and self.region.positive(base.base) and base.exp.is_Rational:
             return term([(base.base, base.exp * power)])
+        if isinstance(base, sp.exp) and self.region.assumptions.is_real(base.args[0]):
+            return term([(sp.E, base.args[0] * power)])
+        if base.is_Mul and (factor := next(filter(self.region.positive, base.args), None)):
+            return self._symbolic_power(factor, power) * self._symbolic_power(base / factor, power)
         return self._checked(term([(base, power)]))
 
     def _raised(self, part: Term, power: sp.Rational) -> Term | None:

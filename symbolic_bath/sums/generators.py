@@ -6,6 +6,7 @@ from functools import lru_cache, reduce
 import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
+from symbolic_bath.scalars.factoring import factor_list
 from symbolic_bath.scalars.sizes import expanded_size
 from symbolic_bath.sums.regions import Unsolved, expanded
 
@@ -63,7 +64,7 @@ class Generators:
         """A number and the irreducible factors of `polynomial`, each with its multiplicity."""
         if not polynomial:
             return [(sp.S.Zero, 1)]
-        content, factors = _factor_list(polynomial)
+        content, factors = factor_list(polynomial)
         number = sp.Rational(content.numerator, content.denominator)
         return [(number, 1), *((self.expression(factor), power) for factor, power in factors)]
 
@@ -79,19 +80,6 @@ def factored(expr: sp.Expr) -> tuple[tuple[sp.Expr, int], ...]:
         numerator, denominator = numerator.cancel(denominator)
     below = [(factor, -power) for factor, power in generators.factors(denominator)]
     return (*generators.factors(numerator), *below)
-
-
-def _factor_list(polynomial: PolyElement) -> tuple:
-    """Factor, sparing SymPy's slow general method the linear case and the unused variables."""
-    ring = polynomial.ring
-    if polynomial.is_ground:
-        return polynomial.LC, []
-    if polynomial.is_linear:
-        content, primitive = polynomial.primitive()
-        return (content, [(primitive, 1)]) if primitive.LC > 0 else (-content, [(-primitive, 1)])
-    used = [x for x, degree in zip(ring.symbols, polynomial.degrees(), strict=True) if degree]
-    content, factors = polynomial.set_ring(PolyRing(used, sp.QQ)).factor_list()
-    return content, [(factor.set_ring(ring), power) for factor, power in factors]
 
 
 def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:

@@ -76,6 +76,8 @@ def _prove(expr: sp.Expr, assumptions: Assumptions) -> Proof | None:
     expr = differentiated(with_own_indices(expr.xreplace(integers), whole.assumptions), record)
     expanded_record = replace(record)
     candidates = {as_sums(expr, whole, expanded_record): expanded_record, expr: record}
+    if (bare := _without_common_deltas(expr)) != expr and not bare.has(sp.oo):
+        candidates = {bare: replace(record)} | candidates
     for candidate, steps in candidates.items():
         try:
             _Prover(steps).require_zero_where_defined(
@@ -86,6 +88,13 @@ def _prove(expr: sp.Expr, assumptions: Assumptions) -> Proof | None:
         if steps.continuous:
             return _finished(steps.proof, expr, integers)
     return None
+
+
+def _without_common_deltas(expr: sp.Expr) -> sp.Expr:
+    """A Kronecker delta in every term only adds cases, if the rest vanishes without it."""
+    common = set.intersection(*(set(sp.Mul.make_args(term)) for term in sp.Add.make_args(expr)))
+    deltas = sp.Mul(*(factor for factor in common if isinstance(factor, sp.KroneckerDelta)))
+    return sp.Add(*(term / deltas for term in sp.Add.make_args(expr)))
 
 
 def _finished(proof: Proof, expr: sp.Expr, integers: dict[sp.Symbol, sp.Symbol]) -> Proof:
@@ -195,7 +204,11 @@ class _Prover:
         arbitrary = arbitrary_heads(nests)
         single = all(len(nest.limits) == 1 for nest in sums)
         if len(sums) > 1 and len(sums) == len(nests) and (whole := alignment.united(sums)):
-            yield partial(self._by_linearity, whole, region)
+            yield partial(
+                replace(self, only_matching=self.only_matching or bool(arbitrary))._by_linearity,
+                whole,
+                region,
+            )
         if len(sums) > 1 and (single or len(sums) == 2 or not arbitrary):
             placed = alignment.matching(sums, region.fresh("k", expr), region)
             matcher = self if single else replace(self, only_matching=True)
@@ -205,7 +218,8 @@ class _Prover:
             return
         if not arbitrary:
             yield partial(self._by_closed_forms, expr, region, Effort.ELEMENTARY)
-            yield partial(self._by_closed_forms, expr, region, Effort.HYPERGEOMETRIC)
+            if single:
+                yield partial(self._by_closed_forms, expr, region, Effort.HYPERGEOMETRIC)
         elif single:
             yield partial(self._by_closed_forms, expr, region, Effort.TELESCOPING)
         # Comparing coefficients needs absolute convergence, so single series try it later.
@@ -219,14 +233,14 @@ class _Prover:
         arbitrary = arbitrary_heads(nests)
         if not arbitrary:
             yield partial(self._by_closed_forms, expr, region, Effort.EXHAUSTIVE)
+        if self.may_exchange and not arbitrary:
+            for nest in [nest for nest in sums if len(nest.limits) > 1][:_MAX_EXCHANGES]:
+                yield partial(self._by_exchange, nest, nests, region)
         if sums and (len(sums) <= 2 or not arbitrary):
             for guess in alignment.guesses(sums, region.fresh("k", expr)):
                 yield partial(self._term_by_term, guess, nests, region)
         if arbitrary and any(nest.is_infinite and len(nest.limits) == 1 for nest in sums):
             yield partial(self._by_coefficients, nests, region)
-        if self.may_exchange and not arbitrary:
-            for nest in [nest for nest in sums if len(nest.limits) > 1][:_MAX_EXCHANGES]:
-                yield partial(self._by_exchange, nest, nests, region)
         if self.inductions_left:
             inner = replace(self, inductions_left=self.inductions_left - 1)
             yield from inductions(expr, region, inner)
@@ -273,9 +287,7 @@ class _Prover:
             self.require_zero(special, there)
 
     def _by_linearity(self, nest: Nest, region: Region) -> None:
-        inside = nest.inside(region)
-        if seems_nonzero(nest.summand, inside.assumptions) or not cancels(nest.summand, inside):
-            raise Unsolved("the terms differ")
+        self.require_zero(nest.summand, nest.inside(region))
         self.record.note("comparing term by term")
 
     def _term_by_term(self, placed: list[Nest], nests: list[Nest], region: Region) -> None:

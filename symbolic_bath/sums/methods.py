@@ -17,7 +17,7 @@ from symbolic_bath.sums.convergence import (
 from symbolic_bath.sums.named import by_harmonic_numbers, by_roots_of_unity
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.recurrences import Summer, by_recurrence
-from symbolic_bath.sums.regions import Region, Undecided, Unsolved, slope, threshold
+from symbolic_bath.sums.regions import Region, Undecided, Unsolved, expanded, slope, threshold
 from symbolic_bath.sums.search import find_relation, gosper
 from symbolic_bath.sums.series import by_known_series
 from symbolic_bath.sums.terms import ONE, Term, total
@@ -130,14 +130,25 @@ def _by_telescoping(
 
 
 def _trim(shape: Term, k: sp.Symbol, last: sp.Expr, region: Region, always: bool) -> sp.Expr:
-    """Ask for vanishing terms to be cut off; unless `always`, only where that is cheap."""
-    inside = region.between(k, sp.S.Zero, last)
-    for argument in _edges(shape, k):
+    """Ask for vanishing terms to be cut off.
+
+    Unless `always`, only where that is cheap, or where no factorial ends the range on that side.
+    """
+    inside, edges = region.between(k, sp.S.Zero, last), _edges(shape, k)
+    ends = {1: sp.S.Zero, -1: last}
+    natural = {
+        s
+        for s in ends
+        for x in edges
+        if slope(x, k) == s and expanded(x.xreplace({k: ends[s]})) == 1
+    }
+    for argument in edges:
         if argument.free_symbols == {k}:
             inside.decide(argument - 1)
         elif slope(argument, k) in (1, -1):
             edge = threshold(Undecided(argument - 1), k)
-            if always or (region.nonnegative(edge) and region.nonnegative(last + 1 - edge)):
+            cheap = region.nonnegative(edge) and region.nonnegative(last + 1 - edge)
+            if always or cheap or slope(argument, k) not in natural:
                 inside.decide(argument - 1)
     raise Unsolved("no terms vanish")
 

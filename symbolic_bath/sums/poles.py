@@ -1,6 +1,7 @@
 """Values of the continuous parameters at which a closed form is undefined."""
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.scalars.zero import is_zero
@@ -113,8 +114,10 @@ def _is_rarely_zero(quantity: sp.Expr, region: Region) -> bool:
 
 def _is_entire(node: sp.Expr) -> bool:
     if node.is_Pow:
-        return node.exp.is_Integer and node.exp > 0 or node.is_number
-    return isinstance(node, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh)
+        return (node.exp.is_Integer and node.exp > 0) or node.is_number
+    return isinstance(node, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh) or (
+        isinstance(node, AppliedUndef) and not node.is_integer
+    )
 
 
 def _is_simple_bound(fact: sp.Ge | sp.Le) -> bool:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.sums.binding import BINDERS, peeled
-from symbolic_bath.sums.factors import collected, has_no_pole, terms_of
+from symbolic_bath.sums.factors import collected, has_no_pole, has_zero_factor, terms_of
 from symbolic_bath.sums.methods import (
     Effort,
     finite_sum,
@@ -177,6 +177,8 @@ class Summation:
     def _closed_sum(self, body: sp.Expr, k: sp.Symbol, last: sp.Expr, region: Region) -> sp.Expr:
         inside = region.between(k, sp.S.Zero, last)
         outer, inner = body.as_independent(k, as_Add=False)
+        if has_zero_factor(outer, region):
+            return sp.S.Zero
         patient = self.effort is Effort.NONE and has_no_pole(inner, inside)
         parts = collected(terms_of(inner, inside, patient), inside, k)
         if not parts:
