@@ -8,8 +8,16 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     "D": ("appendix_d", "the reduced density matrix of spins from Heisenberg operators"),
     "E": ("appendix_e", "a qubit and its thermal copy: the Lindblad equation"),
     "errata": ("errata", "the nine slips of the printed paper, refuted and corrected"),
+    "oscillator": ("oscillator", "the double series resummed into a kernel for every temperature"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
 # name for `symbolic-bath export`: the derivation that offers it
-EXPORTS: dict[str, str] = {"mu": "C", "nu": "C", "Gamma": "C", "coupling": "C", "qubit": "E"}
+EXPORTS: dict[str, str] = {
+    "mu": "C",
+    "nu": "C",
+    "Gamma": "C",
+    "coupling": "C",
+    "qubit": "E",
+    "oscillator": "oscillator",
+}
