@@ -10,13 +10,15 @@ from symbolic_bath.algebra.compounds import (
     Dissipator,
     Evolved,
     Exp,
+    NormalOrdered,
     Propagator,
 )
 from symbolic_bath.algebra.exponentials import Exponentials
 from symbolic_bath.algebra.exponents import total
 from symbolic_bath.algebra.flows import denominators
+from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
-from symbolic_bath.algebra.operators import Raise
+from symbolic_bath.algebra.operators import Ladder, Raise
 from symbolic_bath.algebra.states import Bra, CoherentKet, MatrixElement, PartialTrace, Trace
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.algebra.unrolling import outermost, unrolled
@@ -53,8 +55,10 @@ def differentiated_with_proof(expr: sp.Expr) -> tuple[sp.Expr, Proof]:
             return inner.subs(dict(zip(part.variables, part.point, strict=True)), simultaneous=True)
         if not isinstance(part, sp.Derivative):
             return with_arguments(part, carried_out)
-        if not all(x.is_Symbol and order.is_Integer for x, order in part.variable_count):
+        if not all(x.is_Symbol for x, _ in part.variable_count):
             return part
+        if not part.derivative_count.is_Integer:
+            return _of_any_order(part)
         if part.derivative_count > MAX_ORDER:
             raise LimitError(f"a derivative is past the limit of order {MAX_ORDER}")
         result = carried_out(part.expr)
@@ -68,11 +72,26 @@ def differentiated_with_proof(expr: sp.Expr) -> tuple[sp.Expr, Proof]:
     return result, Proof() if result == expr else sum(proofs, Proof.by("differentiation"))
 
 
-class _Rules:
-    """d/dx. What has no rule stays as a `Derivative`."""
+def _holds_only_bosons(expr: sp.Expr) -> bool:
+    plain = all(isinstance(node, Ladder | Exp) for node in expr.atoms(Node))
+    return plain and not expr.has(sp.oo) and all(x.species == BOSON for x in modes_of(expr))
 
-    def __init__(self, x: sp.Symbol) -> None:
-        self._x = x
+
+def _of_any_order(derivative: sp.Derivative) -> sp.Expr:
+    """(d/dx)ⁿ e^(xK) = Kⁿ e^(xK). Any other derivative of symbolic order stays."""
+    (x, order), *others = derivative.variable_count
+    if others or not isinstance(derivative.expr, Exp):
+        return derivative
+    rate = _Rules(x).derivative(exponent := derivative.expr.args[0])
+    constant = x not in rate.free_symbols and Exponentials().commute(rate, exponent)
+    return rate**order * derivative.expr if constant else derivative
+
+
+class _Rules:
+    """d/dx. What has no rule stays as a `Derivative`. Between colons, all bosons commute."""
+
+    def __init__(self, x: sp.Symbol, between_colons: bool = False) -> None:
+        self._x, self._between_colons = x, between_colons
         self._exponentials = Exponentials()
         self.proof = Proof()
 
@@ -116,6 +135,8 @@ class _Rules:
             return self.derivative(node.written_out())
         if isinstance(node, MatrixLiteral):
             return MatrixLiteral.of(map(self.derivative, row) for row in node.rows)
+        if isinstance(node, NormalOrdered) and _holds_only_bosons(node.args[0]):
+            return NormalOrdered(_Rules(self._x, between_colons=True).derivative(node.args[0]))
         if isinstance(node, Exp):
             return self._of_exponential(node.args[0])
         if isinstance(node, Propagator | Evolved):
@@ -235,4 +256,4 @@ class _Rules:
         )
 
     def _commute(self, x: sp.Expr, y: sp.Expr) -> bool:
-        return self._exponentials.commute(x, y)
+        return self._between_colons or self._exponentials.commute(x, y)

@@ -24,11 +24,13 @@ from symbolic_bath.algebra.flows import denominators, flow, matrix_flow
 from symbolic_bath.algebra.modes import BOSON, FERMION, Mode, modes_of
 from symbolic_bath.algebra.node import Dagger, adjoint
 from symbolic_bath.algebra.operators import Ladder, Lower, Pauli, Raise
+from symbolic_bath.algebra.spectra import square_root
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.evidence import Proof
+from symbolic_bath.scalars.zero import is_zero
 
 # Conjugation passes through these: G f(Y) G⁻¹ = f(G Y G⁻¹).
 _FUNCTIONS = (
@@ -89,6 +91,25 @@ class Exponentials:
             raise UnsupportedError(f"exp({exponent}) is not a polynomial")
         parts = independent_parts(exponent, self.assumptions)
         return sp.Mul(*(self.noting_poles(_exponential(x, self.assumptions)) for x in parts))
+
+    def two_valued(
+        self, function: Callable[[sp.Expr], sp.Expr], operator: sp.Expr
+    ) -> sp.Expr | None:
+        """f(m + W) from f(m + r) and f(m − r), if W² = r² for numbers m and r ≠ 0."""
+        terms = self.terms(operator)
+        word = next((word for word in terms if word != 1), None)
+        if word is None or not self.is_polynomial(operator) or any(map(boson_degree, terms)):
+            return None
+        mean = sp.cancel(self.terms(operator**2).get(word, 0) / terms[word] / 2)
+        square = self.terms((operator - mean) ** 2)
+        if set(square) != {sp.S.One}:
+            return None
+        outside, inside = square_root(square[sp.S.One], self.assumptions)
+        r = outside * sp.sqrt(inside)
+        if not is_zero(r**2 - square[sp.S.One], self.assumptions):
+            return None
+        high, low = function(mean + r), function(mean - r)
+        return (high + low) / 2 + (high - low) / 2 * self.noting_poles((operator - mean) / r)
 
     def shifted(self, exponent: sp.Expr, mode: Mode, quanta: sp.Expr) -> sp.Expr | None:
         """X(N + quanta), if X is a polynomial that holds the boson only through its number N."""

@@ -39,7 +39,7 @@ def heisenberg(op: object, hamiltonian: object, t: sp.Symbol) -> sp.Expr:
     if not isinstance(t, sp.Symbol):
         raise InputError(f"the time must be a SymPy symbol, not {t!r}")
     operator, energy = exact(adopt(op, "the operator")), adopt(hamiltonian, "the Hamiltonian")
-    time = t if t.is_real else sp.Dummy(t.name, real=True)
+    time = t if t.is_real and not t.is_rational else sp.Dummy(t.name, real=True)
     polynomial = NormalForm(energy.xreplace({t: time})).as_expr()
     require_hermitian(polynomial)
     if Exponentials().commute(operator, polynomial):

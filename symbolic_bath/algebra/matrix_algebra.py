@@ -57,13 +57,21 @@ class MatrixAlgebra:
         if isinstance(expr, Trace):
             return _trace(self.evaluate(expr.operand))
         if isinstance(expr, sp.Sum | sp.Integral | sp.Derivative):
-            return _entrywise(lambda x: expr.func(x, *expr.args[1:]), self.evaluate(expr.args[0]))
+            return self._linear(expr)
         if isinstance(expr, MatrixLiteral):
             matrix = _entrywise(self.evaluate, expr)
             if any(entry.has(MatrixLiteral) for entry in entries(matrix)):
                 raise UnsupportedError("a matrix has a matrix as an entry")
             return matrix if shape(matrix) != (1, 1) else matrix.rows[0][0]
         return self._combined(expr, [self.evaluate(part) for part in expr.args])
+
+    def _linear(self, expr: sp.Sum | sp.Integral | sp.Derivative) -> sp.Expr:
+        """Entry by entry. A fact about a variable does not hold while that variable runs."""
+        facts = (fact for fact in self._assumptions.facts if not fact.has(*expr.variables))
+        inner = MatrixAlgebra(Assumptions(facts))
+        body = inner.evaluate(expr.args[0])
+        self.poles |= inner.poles
+        return _entrywise(lambda entry: expr.func(entry, *expr.args[1:]), body)
 
     def _combined(self, expr: sp.Expr, parts: list[sp.Expr]) -> sp.Expr:
         if not any(isinstance(part, MatrixLiteral) for part in parts):

@@ -7,6 +7,8 @@ from symbolic_bath.algebra.exponential_words import Words, leading_run, written
 from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.operators import UNITARY, operator
 from symbolic_bath.algebra.states import PartialTrace, Trace, support_of
+from symbolic_bath.algebra.substitution import substituted
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.proof.exponentials_paths import prove_along_path
 from symbolic_bath.proof.exponentials_rewriting import Simplifier, has_exponentials
 from symbolic_bath.proof.poles import prove_at_poles
@@ -29,6 +31,7 @@ def prove_exponential(
     poles = simplifier.poles
     proof = (
         _by_leading_runs(words, assumptions, subgoal)
+        or _by_integrands(words, assumptions, subgoal)
         or prove_along_path(words, poles, assumptions, subgoal)
         or (subgoal(written(words), assumptions) if simplifier.has_changed else None)
     )
@@ -51,6 +54,30 @@ def _for_any_unitary(claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal)
     general = claim.replace(Evolved, lambda x, y: Evolved(x, y).written_out()).xreplace(names)
     proof = subgoal(general, assumptions)
     return proof and Proof(axioms=(Axiom.EVOLUTION,)) + proof
+
+
+def _by_integrands(words: Words, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
+    """Two terms that each hold one integral cancel if their integrands do, run either way."""
+    found = [[x for x in word if isinstance(x, sp.Integral)] for word in words]
+    if [[len(limit) for x in own for limit in x.limits] for own in found] != [[3], [3]]:
+        return None
+    if any(x.has(sp.oo, -sp.oo) for [x] in found):
+        return None
+    s = sp.Dummy("s", real=True)
+    for fractions in ((s, s), (s, 1 - s)):
+        total = sp.S.Zero
+        for (word, weight), [integral], fraction in zip(
+            words.items(), found, fractions, strict=True
+        ):
+            body, variable, lower, upper = outermost(integral)
+            value = (upper - lower) * substituted(
+                body, {variable: lower + fraction * (upper - lower)}
+            )
+            total += sp.Mul(weight, *(value if x is integral else x for x in word))
+        proof = subgoal(total, assumptions)
+        if proof and not any(x.has(s) for x in proof.conditions if not isinstance(x, str)):
+            return Proof.by("comparing the integrands") + proof
+    return None
 
 
 def _by_leading_runs(words: Words, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:

@@ -15,7 +15,7 @@ from symbolic_bath.algebra.exponential_products import inverse
 from symbolic_bath.algebra.exponential_words import Gatherer, Word, Words, written
 from symbolic_bath.algebra.exponentials import WAVES, Exponentials, in_exponentials
 from symbolic_bath.algebra.exponents import total
-from symbolic_bath.algebra.modes import BOSON, sorted_modes
+from symbolic_bath.algebra.modes import BOSON, modes_of, sorted_modes
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
 from symbolic_bath.algebra.propagators import antihermitian_part, propagator_exponents
@@ -26,14 +26,34 @@ from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Axiom, Proof
 from symbolic_bath.scalars.integrals import definite_integral
+from symbolic_bath.scalars.signs import NONNEGATIVE, POSITIVE
 
+_ELEMENTARY = (sp.log, sp.tan, sp.tanh, sp.coth, sp.atan, sp.atanh)
 _TIME = sp.Dummy("t", real=True)
+_SIGNED_TIMES = {
+    POSITIVE: sp.Dummy("t", positive=True),
+    NONNEGATIVE: sp.Dummy("t", nonnegative=True),
+}
 
 
 def has_exponentials(expr: sp.Expr) -> bool:
     """Whether these rules have anything to work on."""
-    calculus = expr.atoms(*WAVES, sp.Integral)
+    calculus = [
+        *expr.atoms(*WAVES, sp.Integral),
+        *filter(_is_function_of_spins, sp.preorder_traversal(expr)),
+    ]
     return expr.has(Exp, Propagator) or any(not part.is_commutative for part in calculus)
+
+
+def _is_function_of_spins(expr: sp.Basic) -> bool:
+    """Whether this is a root or an elementary function of spins or fermions."""
+    root = expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_Integer
+    return bool(
+        (root or isinstance(expr, _ELEMENTARY))
+        and not expr.is_commutative
+        and not expr.has(Operator)
+        and all(mode.species != BOSON for mode in modes_of(expr))
+    )
 
 
 class Simplifier:
@@ -69,6 +89,9 @@ class Simplifier:
         """`expr` with each of its letters, and each scalar, in its simplest form."""
         if isinstance(expr, NormalOrdered | Ladder) or not expr.has(Node):
             return expr
+        # A fact about a variable does not hold while that variable runs.
+        if any(fact.has(*getattr(expr, "variables", ())) for fact in self._rules.assumptions.facts):
+            return expr
         if expr.is_Mul:
             return self._commuted(sp.Mul(*map(self._inside, _with_states_joined(expr.args))))
         if expr.is_Add:
@@ -81,6 +104,12 @@ class Simplifier:
             return self._of_adjoint_or_propagator(expr)
         if isinstance(expr, Trace | MatrixElement | sp.Sum | sp.Integral):
             return self._of_container(expr) if has_exponentials(expr) else expr
+        if _is_function_of_spins(expr):
+            argument, *rest = expr.args
+            closed = self._rules.two_valued(
+                lambda x: expr.func(x, *rest), self._simplified(argument)
+            )
+            return self._in_arguments(expr) if closed is None else closed
         if expr.is_Pow and not expr.base.is_commutative:
             return self._of_power(*expr.args)
         if (waves := in_exponentials(expr)) is not None:
@@ -139,10 +168,8 @@ class Simplifier:
         hamiltonian = self._simplified(inner.hamiltonian(_TIME))
         if not hamiltonian.has(Operator) and antihermitian_part(hamiltonian) != 0:
             raise UnsupportedError(f"the Hamiltonian of {inner} is not shown to be Hermitian")
-        # The sign of the time may be what makes an integral exist.
-        own = inner.time.is_Symbol and inner.time.is_real and not hamiltonian.has(inner.time)
-        own = own and not any(x.has(inner.time) for x in self._rules.assumptions.facts)
-        time = inner.time if own else _TIME
+        # Facts about the final time say nothing of earlier ones, but its sign carries over.
+        time = _SIGNED_TIMES.get(self._rules.assumptions.signs(inner.time), _TIME)
         with suppress(UnsupportedError):
             run, poles = propagator_exponents(
                 hamiltonian.xreplace({_TIME: time}), time, self._rules.assumptions
@@ -158,8 +185,6 @@ class Simplifier:
             return self._of_trace(expr)
         if isinstance(expr, MatrixElement):
             return self._of_element(expr)
-        if any(fact.has(*expr.variables) for fact in self._rules.assumptions.facts):
-            return expr
         body = self._simplified(expr.function)
         if isinstance(expr, sp.Integral) and [len(limit) for limit in expr.limits] == [3]:
             s, lower, upper = expr.limits[0]

@@ -1,5 +1,6 @@
 """Claims about explicit matrices, reduced to claims about their entries."""
 
+from collections.abc import Collection, Iterator
 from functools import partial
 
 import sympy as sp
@@ -7,7 +8,7 @@ import sympy as sp
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.exponents import terms_of
 from symbolic_bath.algebra.matrix_algebra import MatrixAlgebra, diagonal, entries, shape
-from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, modes_of, sorted_modes
+from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, modes_of, new_mode, sorted_modes
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Pauli, Raise
 from symbolic_bath.algebra.states import Bra, FockKet, MatrixElement, Trace, support_of
 from symbolic_bath.algebra.substitution import substituted, with_arguments
@@ -19,6 +20,7 @@ from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.evidence import Proof
 
 _SPIN_SHAPES = {(2, 2), (2, 1), (1, 2)}
+_ROWS = new_mode(SPIN, "matrix rows")
 _LATEST_START = 3
 
 
@@ -28,23 +30,38 @@ def prove_matrices(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgo
     # A spin that is traced out, or stands only inside numbers, has no part in the matrices.
     spins = [mode for mode in spins if mode in (support_of(difference) or ())] or spins
     matrices = difference.atoms(MatrixLiteral)
-    numeric = {x for x in matrices if all(entry.is_commutative for entry in entries(x))}
-    if numeric != matrices:
-        if len(spins) == 1 and (2, 2) in map(shape, numeric):
-            raise UnsupportedError("cannot tell whether a 2×2 matrix acts on the spin")
-    elif difference.has(Tensor):
+    numeric = all(entry.is_commutative for matrix in matrices for entry in entries(matrix))
+    fitting = set(map(shape, matrices)) <= (_SPIN_SHAPES if numeric else {(2, 2)})
+    if numeric and difference.has(Tensor):
         return _by_kronecker_products(difference, assumptions, subgoal)
-    elif len(spins) == 1 and set(map(shape, matrices)) <= _SPIN_SHAPES:
-        return subgoal(_on_spin(difference, spins[0]), assumptions)
-    else:
+    if len(spins) == 1:
+        blocks = {x for x in matrices if spins[0] not in _acted_on(x, spins)}
+        if fitting and blocks == matrices and not difference.has(Tensor):
+            return subgoal(_on_spin(difference, spins[0]), assumptions)
+        if (2, 2) in map(shape, blocks):
+            raise UnsupportedError("cannot tell whether a 2×2 matrix acts on the spin")
+    if numeric:
         _require_one_reading(difference)
+    if power := next(_symbolic_powers(difference), None):
+        proof = _by_induction(difference, power, assumptions, subgoal)
+        if proof or not fitting or difference.has(Operator):
+            return proof
+        # The rules for the powers of a spin reach further than induction.
+        return subgoal(_on_spin(difference, _ROWS), assumptions)
     return _by_entries(difference, assumptions, subgoal)
 
 
+def _acted_on(matrix: MatrixLiteral, spins: list[Mode]) -> Collection[Mode]:
+    support = support_of(matrix)
+    return spins if support is None else support
+
+
+def _symbolic_powers(expr: sp.Expr) -> Iterator[sp.Pow]:
+    powers = (x for x in sp.ordered(expr.atoms(sp.Pow)) if not x.is_commutative)
+    return (x for x in powers if x.base.has(MatrixLiteral) and x.exp.free_symbols)
+
+
 def _by_entries(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
-    for power in sp.ordered(difference.atoms(sp.Pow)):
-        if power.base.has(MatrixLiteral) and not power.is_commutative and power.exp.free_symbols:
-            return _by_induction(difference, power, assumptions, subgoal)
     algebra = MatrixAlgebra(assumptions)
     proof = all_vanish(entries(algebra.evaluate(difference)), assumptions, subgoal)
     rest = proof and prove_at_poles(difference, algebra.poles, assumptions, subgoal)

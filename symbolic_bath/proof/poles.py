@@ -9,7 +9,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from symbolic_bath.algebra.flows import denominators
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.proof.subgoal import Subgoal
-from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.cases import without_equalities
 from symbolic_bath.scalars.evidence import Proof
 
@@ -57,20 +57,25 @@ def _is_limit(claim: sp.Expr, pole: sp.Expr, assumptions: Assumptions) -> bool:
 
     That is so if the pole is a nonconstant polynomial in a parameter that varies in an open set.
     """
-    polynomial = pole.args[0] if isinstance(pole, sp.Abs) else pole
     for symbol in sp.ordered(pole.free_symbols):
         if symbol.is_rational or symbol.is_algebraic or symbol.is_zero:
             continue
         facts = [fact for fact in assumptions.facts if fact.has(symbol)]
-        strict = all(isinstance(x, sp.Ne | sp.StrictLessThan | sp.StrictGreaterThan) for x in facts)
-        parts = [claim, *(side for fact in facts for side in fact.args)]
         if (
-            strict
-            and _has_isolated_zeros(polynomial, symbol, assumptions)
-            and all(_is_continuous(part, symbol, assumptions) for part in parts)
+            all(_is_open(fact, symbol) for fact in facts)
+            and _has_isolated_zeros(pole, symbol, assumptions)
+            and _is_continuous(claim, symbol, assumptions)
         ):
             return True
     return False
+
+
+def _is_open(fact: sp.Basic, symbol: sp.Symbol) -> bool:
+    """Whether a fact stays true when the symbol changes a little."""
+    strict = isinstance(fact, sp.StrictLessThan | sp.StrictGreaterThan)
+    if not (isinstance(fact, sp.Ne) or strict and all(map(NO_ASSUMPTIONS.is_real, fact.args))):
+        return False
+    return all(_is_continuous(side, symbol, NO_ASSUMPTIONS) for side in fact.args)
 
 
 def _has_isolated_zeros(pole: sp.Expr, symbol: sp.Symbol, assumptions: Assumptions) -> bool:

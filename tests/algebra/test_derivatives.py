@@ -6,6 +6,7 @@ from sympy import Derivative, I
 
 import symbolic_bath as sb
 from symbolic_bath import commutator, dagger, element, evolved, exp, trace
+from symbolic_bath.algebra.compounds import NormalOrdered
 from symbolic_bath.algebra.derivatives import differentiated, differentiated_with_proof
 from symbolic_bath.proof.provers import ProofSearch
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
@@ -75,6 +76,12 @@ def test_heisenbergs_equation_holds_for_any_hamiltonian(sign):
 
 def test_the_derivative_of_an_arbitrary_operator_stays():
     assert differentiated(Derivative(a * rho(x), x, 2)) == a * Derivative(rho(x), x, 2)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_bosons_commute_between_colons(sign):
+    derivative = Derivative(NormalOrdered(exp(x * a + ad)), x)
+    assert is_proved(derivative, exp(ad) * exp(x * a) * a * sign) == (sign > 0)
 
 
 def test_a_complex_derivative_does_not_pass_a_dagger():

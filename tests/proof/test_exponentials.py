@@ -92,6 +92,16 @@ OPERATORS = {
         exp(-I * t * (w * S.z + g * S.x)),
         cos(rabi * t) - I * sin(rabi * t) * (w * S.z + s * g * S.x) / rabi,
     ),
+    "a function of a spin": lambda s: (tanh(x * S.x), s * tanh(x) * S.x),
+    "a root of a spin": lambda s: (sqrt(5 + 4 * S.y), 2 * s + s * S.y),
+    "Duhamel": lambda s: (
+        sp.Derivative(exp(A(t)), t),
+        sp.Integral(exp(u * A(t)) * sp.Derivative(A(t), t) * exp((1 - s * u) * A(t)), (u, 0, 1)),
+    ),
+    "a derivative of any order": lambda s: (
+        sp.Derivative(exp(x * A), (x, n)),
+        A**n * exp(s * x * A),
+    ),
     "fermionic pairing": lambda s: (turned(u * (cd * dd - d * c), c), cos(u) * c - s * sin(u) * dd),
     "odd fermionic exponent": lambda s: (exp(u * (cd - c)), cos(u) + s * sin(u) * (cd - c)),
     "BCH": lambda s: (
@@ -221,6 +231,12 @@ def test_the_papers_singular_coupling_gives_exponential_decay():
     kept, lost = exp(-rate * time / 2), sqrt(1 - exp(-rate * time))
     assert proof_of(evolved(a, hamiltonian, time), kept * a - I * lost * b)
     assert not proof_of(evolved(a, hamiltonian, time), lost * a - I * kept * b)
+
+
+def test_a_fact_about_the_final_time_says_nothing_of_earlier_ones():
+    claim = propagator((t - 1) * S.z, t) - 1
+    assert not by_these_rules(claim, Assumptions([sp.Eq(t, 1)]))
+    assert by_these_rules(claim, Assumptions([sp.Eq(t, 2)]))
 
 
 def test_nothing_is_proved_about_a_hamiltonian_that_is_not_hermitian():

@@ -8,7 +8,7 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.arrays import Tensor
 from symbolic_bath.proof.counterexample import find_counterexample
 from symbolic_bath.proof.provers import ProofSearch
-from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 
 a, b, c, S, Y = sb.boson("a"), sb.boson("b"), sb.fermion("c"), sb.spin("S"), sb.spin("Y")
 A, B, C = map(sb.operator, "ABC")
@@ -94,6 +94,25 @@ def test_a_closed_form_is_not_used_where_eigenvalues_meet():
     lhs = n * exp(matrix([n, 1], [0, 0]))
     assert proof_of(lhs, matrix([n * exp(n), exp(n) - 1], [0, n]))
     assert not proof_of(lhs, matrix([n * exp(n), corner], [0, n]))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_matrix_of_bosons_beside_a_spin_acts_on_the_spin(sign):
+    blocks = matrix([0, a], [dagger(a), 0])
+    assert bool(proof_of(S.z * blocks, a * S.plus - sign * dagger(a) * S.minus)) == (sign == 1)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_symbolic_power_may_stand_inside_a_product(sign):
+    shear = matrix([1, x], [0, 1]) ** n * matrix([0], [1])
+    assert bool(proof_of(shear, matrix([sign * n * x], [1]))) == (sign == 1)
+
+
+def test_a_fact_about_a_variable_is_not_used_under_its_derivative():
+    slope = sp.Derivative(exp(matrix([0, t], [t, 0])), t)
+    at_zero = Assumptions([sp.Eq(t, 0)])
+    assert ProofSearch().prove(slope - matrix([0, 1], [1, 0]), at_zero)
+    assert not ProofSearch().prove(slope, at_zero)
 
 
 def test_an_identity_factor_takes_the_size_of_a_spin():
