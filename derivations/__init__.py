@@ -9,6 +9,10 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     "E": ("appendix_e", "a qubit and its thermal copy: the Lindblad equation"),
     "errata": ("errata", "the nine slips of the printed paper, refuted and corrected"),
     "oscillator": ("oscillator", "the double series resummed into a kernel for every temperature"),
+    "states": (
+        "states",
+        "closed forms from Fock, coherent, cat and thermal states, and the moments",
+    ),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
@@ -20,4 +24,11 @@ EXPORTS: dict[str, str] = {
     "coupling": "C",
     "qubit": "E",
     "oscillator": "oscillator",
+    "fock": "states",
+    "coherent": "states",
+    "cat": "states",
+    "thermal": "states",
+    "fock_moments": "states",
+    "coherent_moments": "states",
+    "thermal_moments": "states",
 }
