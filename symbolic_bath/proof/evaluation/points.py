@@ -85,7 +85,7 @@ class Proposals:
             # Equal values hide slips that swap two symbols, so mostly avoid them.
             taken = [other[k] for other, k in zip(self.candidates, positions, strict=False)]
             unused = [k for k in options if candidates[k] not in taken]
-            distinct = style in ("generic", "gentle") and number % 2 == 0
+            distinct = style in ("generic", "gentle", "tiny") and number % 2 == 0
             positions.append(self._draw.choice(distinct and unused or options))
         return Point(tuple(positions), number)
 

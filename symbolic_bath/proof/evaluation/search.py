@@ -25,7 +25,8 @@ Result = TypeVar("Result")
 _RESOLUTIONS = [Resolution(96, 20), Resolution(192, 32), Resolution(384, 96), Resolution(768, 160)]
 # A difference must exceed the errors, and the change between two resolutions, by so many bits.
 _SUSPECT_BITS, _CONFIRMED_BITS, _STABLE_BITS = 2, 10, 4
-_SHRINKING_BITS = 3
+# The error of each side must shrink by so many bits, unless so many are known already.
+_SHRINKING_BITS, _SETTLED_BITS = 3, 24
 # The sides count as agreeing only if they are known to so many bits.
 _AGREED_BITS = 10
 _REPAIRS = 40
@@ -98,6 +99,8 @@ class Hunt:
 
     def _points(self) -> Iterator[Point]:
         styles = _HEAVY_STYLES if self._is_heavy else _STYLES
+        if self._is_heavy and self._claim.both.has(Trace, PartialTrace):
+            styles = ("tiny", *styles)
         variants = 6 if self._claim.has_samples else 4 if self._claim.facts else 1
         possible = variants * prod(map(len, self._proposals.candidates))
         for number in range(3 * self._effort.points):
@@ -224,7 +227,8 @@ def _has_settled(rough: Number, fine: Number) -> bool:
     Otherwise a tail that was cut off still matters, as that of |α⟩ does in ⟨α|e^{10N}|α⟩.
     """
     shrunk = log_error(fine) <= log_error(rough) - _SHRINKING_BITS
-    return shrunk and may_vanish(fine - rough)
+    negligible = log_error(fine) < min(log_error(rough) + 1, log_size(fine) - _SETTLED_BITS)
+    return (shrunk or negligible) and may_vanish(fine - rough)
 
 
 def _agrees(entry: Entry) -> bool:
