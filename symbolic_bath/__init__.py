@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from symbolic_bath.numeric.functions import lambdify as lambdify
     from symbolic_bath.printing.latex import latex as latex
     from symbolic_bath.proof.derivation import Derivation as Derivation
+    from symbolic_bath.proof.fock_values import evaluate as evaluate
     from symbolic_bath.proof.steps import Step as Step
     from symbolic_bath.proof.steps import StepError as StepError
     from symbolic_bath.proof.verdict import Verdict as Verdict
@@ -70,6 +71,7 @@ _HOMES = {
     "dagger": "algebra.building",
     "dissipator": "algebra.building",
     "element": "algebra.building",
+    "evaluate": "proof.fock_values",
     "evolved": "algebra.building",
     "exp": "algebra.building",
     "fermion": "algebra.operators",
