@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from symbolic_bath import numeric as numeric
+    from symbolic_bath.algebra.binomial import binomial_expansion as binomial_expansion
     from symbolic_bath.algebra.bogoliubov import Bogoliubov as Bogoliubov
     from symbolic_bath.algebra.building import anticommutator as anticommutator
     from symbolic_bath.algebra.building import coherent as coherent
@@ -63,6 +64,7 @@ _HOMES = {
     "UnsupportedError": "errors",
     "Verdict": "proof.verdict",
     "anticommutator": "algebra.building",
+    "binomial_expansion": "algebra.binomial",
     "boson": "algebra.operators",
     "certificate": "sums.telescoping",
     "closed_form": "sums.closed_form",
