@@ -38,23 +38,38 @@ class _Choice(NamedTuple):
     even: bool = False
 
 
-def assumptions_of(reader: Interpreter, name: Tree) -> dict[str, bool]:
-    """The SymPy assumptions for a name. The members of an indexed family share theirs."""
-    if declared := looked_up(reader.declarations.domains, name):
-        return _ASSUMPTIONS[declared]
-    subject, uses = key(name), reader.survey.of(name)
-    if reader.symbols.is_indexed(name):
-        subject, uses = stem(name), [x for x in reader.survey.family(stem(name)) if x.name.sub]
-    domain, rival, even = _chosen(reader, name, uses)
-    if rival:
+class Domains:
+    """Chooses each name's domain once. The members of an indexed family share theirs."""
+
+    def __init__(self, reader: Interpreter) -> None:
+        self._reader = reader
+        self._choices: dict[tuple[str, bool], _Choice] = {}
+
+    def assumptions(self, name: Tree) -> dict[str, bool]:
+        """The SymPy assumptions for a name."""
+        reader = self._reader
+        if declared := looked_up(reader.declarations.domains, name):
+            return _ASSUMPTIONS[declared]
+        is_family = reader.symbols.is_indexed(name)
+        subject = stem(name) if is_family else key(name)
+        if (subject, is_family) not in self._choices:
+            family = (use for use in reader.survey.family(subject) if use.name.sub)
+            uses = list(family) if is_family else reader.survey.of(name)
+            self._choices[subject, is_family] = _chosen(reader, name, uses)
+        choice = self._choices[subject, is_family]
+        if choice.rival:
+            reader.note(self._doubt(subject, choice))
+        return _ASSUMPTIONS[choice.domain]
+
+    def _doubt(self, subject: str, choice: _Choice) -> Guess:
+        domain, rival, even = choice
         rivals = [{subject: rival}]
         if rival == "real":
-            moduli = (use.name for use in reader.survey.uses if Place.MODULUS in use.place)
+            moduli = (use.name for use in self._reader.survey.uses if Place.MODULUS in use.place)
             rivals.append({key(x): rival for x in moduli if x.text in _USUALLY_REAL})
-        advice = f"declare {subject} as {domain} or {rival}"
         others = tuple(Declarations(domains=domains) for domains in rivals)
-        reader.note(Guess(subject, f"{subject}: {domain}", advice, others, even, shown=False))
-    return _ASSUMPTIONS[domain]
+        advice = f"declare {subject} as {domain} or {rival}"
+        return Guess(subject, f"{subject}: {domain}", advice, others, even, shown=False)
 
 
 def _chosen(reader: Interpreter, name: Tree, uses: Sequence[Use]) -> _Choice:

@@ -10,7 +10,7 @@ from symbolic_bath.reading.context import Context, Guess
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.keywords import MODE_KINDS, OPERATOR_KINDS
 from symbolic_bath.reading.labels import is_component, main_names
-from symbolic_bath.reading.survey import Place, Survey, Use
+from symbolic_bath.reading.survey import Place, Survey, Use, once_per_family
 from symbolic_bath.reading.syntax import Tree, bare, entries, key, parts, spelled, stem
 
 NUMBER, FUNCTION, OCCUPATION, IDENTITY = "number", "function", "occupation", "identity"
@@ -96,6 +96,7 @@ class Kinds:
             or self._as_number(name, uses)
         )
 
+    @once_per_family
     def _as_mode(self, name: Tree) -> Kind | None:
         letter = stem(name)
         uses = self._survey.family(letter)

@@ -17,7 +17,7 @@ from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.keywords import MODE_KINDS
 from symbolic_bath.reading.kinds import described
 from symbolic_bath.reading.labels import AXES, is_component, main_names
-from symbolic_bath.reading.survey import Place
+from symbolic_bath.reading.survey import Place, once_per_family
 from symbolic_bath.reading.syntax import (
     EMPTY,
     Tree,
@@ -69,12 +69,20 @@ class Quanta:
             return is_letter and (not name.sub or sup.text in _AXIS_LETTERS)
         if sup.kind not in ("name", "number") or len(entries(name.sub)) > 1:
             return False
-        above = {use.name.sup.text for use in self._survey.family(stem(name))}
-        usual = "site" if above & {"1", "i", "j", "A", "B"} else "power"
+        usual = "site" if self._letters_above(name) & {"1", "i", "j", "A", "B"} else "power"
         if usual == "power" and sup.kind == "number":
             return self._declarations.conventions.get("superscript") == "site"
         return self._reader.convention("superscript", usual, rivals=["site"]) == "site"
 
+    @once_per_family
+    def _letters_above(self, name: Tree) -> set[str]:
+        return {use.name.sup.text for use in self._survey.family(stem(name))}
+
+    @once_per_family
+    def _has_sites_below(self, name: Tree) -> bool:
+        return any(x.name.sub and is_component(x.name.sup) for x in self._survey.family(stem(name)))
+
+    @once_per_family
     def _is_lowering(self, name: Tree) -> bool:
         """Whether a spin without a component is σ₋, as it is beside σ†."""
         uses = self._survey.family(stem(name))
@@ -99,9 +107,7 @@ class Quanta:
             return EMPTY, sites
         if len(below) > 1 or len(below[0].text) > 1 and below[0].kind == "number":
             raise BeyondError("cannot tell the component of this spin", name.at)
-        family = (x.name for x in self._survey.family(stem(name)))
-        has_sites = any(x.sub and is_component(x.sup) for x in family)
-        usual = "site" if self._is_lowering(name) or has_sites else "axis"
+        usual = "site" if self._is_lowering(name) or self._has_sites_below(name) else "axis"
         is_site = self._reader.convention("subscript", usual, shown=usual == "site") == "site"
         return (EMPTY, below + sites) if is_site else (below[0], sites)
 

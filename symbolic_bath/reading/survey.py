@@ -1,9 +1,11 @@
 """Where each name stands in a formula: the evidence from which its meaning is inferred."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Flag, auto
+from functools import wraps
+from typing import TypeVar
 
 from symbolic_bath.reading import labels
 from symbolic_bath.reading.declarations import Declarations
@@ -22,6 +24,9 @@ from symbolic_bath.reading.syntax import (
     stem,
 )
 from symbolic_bath.reading.vocabulary import GREEK
+
+Owner = TypeVar("Owner")
+Answer = TypeVar("Answer")
 
 DOTS = {"dot": 1, "ddot": 2, "dddot": 3}
 
@@ -75,6 +80,8 @@ class Survey:
         self._declarations = declarations
         for tree in trees:
             self._visit(tree, Place.NONE, EMPTY)
+        # Repetitions add no evidence, and would make a long formula cost the square of its length.
+        self.uses = list(dict.fromkeys(self.uses))
         self._by_key: dict[str, list[Use]] = defaultdict(list)
         self._by_stem: dict[str, list[Use]] = defaultdict(list)
         for use in self.uses:
@@ -200,6 +207,19 @@ class Survey:
             is_lone = varied.kind == variable.kind == "name" and not varied.sup
             if is_lone and key(varied) != key(variable) and core(operand) == operand:
                 self.varying[key(varied)][key(variable)] = variable
+
+
+def once_per_family(method: Callable[[Owner, Tree], Answer]) -> Callable[[Owner, Tree], Answer]:
+    """Remember a method's answer, which is the same for all names with one stem."""
+
+    @wraps(method)
+    def remembering(self: Owner, name: Tree) -> Answer:
+        answers = vars(self).setdefault("_family_answers", {})
+        if (question := (method, stem(name))) not in answers:
+            answers[question] = method(self, name)
+        return answers[question]
+
+    return remembering
 
 
 def is_conjugated(name: Tree, declarations: Declarations) -> bool:

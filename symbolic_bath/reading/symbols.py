@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from symbolic_bath.reading.declarations import looked_up
-from symbolic_bath.reading.domains import assumptions_of
+from symbolic_bath.reading.domains import Domains
 from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.kinds import places
 from symbolic_bath.reading.labels import AXES, INDEXING, digits, index_letters, main_names
-from symbolic_bath.reading.survey import Place
+from symbolic_bath.reading.survey import Place, once_per_family
 from symbolic_bath.reading.syntax import EMPTY, Tree, entries, factors, key, spelled, stem
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Symbols:
     """Gives each name that is a number its SymPy symbol."""
 
     def __init__(self, reader: Interpreter) -> None:
-        self._reader = reader
+        self._reader, self._domains = reader, Domains(reader)
         self._survey, self._declarations = reader.survey, reader.declarations
 
     def value(self, name: Tree) -> sp.Expr:
@@ -49,7 +49,7 @@ class Symbols:
         reader.note_unknown(name)
         if self.is_indexed(name) or reader.variables_of(name):
             return self.applied(name, reader.variables_of(name))
-        return sp.Symbol(spelling, **assumptions_of(self._reader, name))
+        return sp.Symbol(spelling, **self._domains.assumptions(name))
 
     def applied(self, name: Tree, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
         """A name as an arbitrary function of its indices and of `arguments`."""
@@ -60,7 +60,7 @@ class Symbols:
             calls = (use.call for use in self._survey.of(name))
             # To SymPy, a function with real values commutes whatever its arguments are.
             of_operators = any(map(self._reader.kinds.has_operator, calls))
-            assumptions = {} if of_operators else assumptions_of(self._reader, name)
+            assumptions = {} if of_operators else self._domains.assumptions(name)
             function = sp.Function(spelling.removesuffix("()"), **assumptions)
         return function(*index, *arguments)
 
@@ -68,9 +68,16 @@ class Symbols:
         """Whether a name is one of a family, as ω₁ is where there is also an ωⱼ."""
         if not name.sub or not any(map(self._is_index, self.entries(name))):
             return False
-        scripts = (use.name.sub for use in self._survey.family(stem(name)))
-        varies = (self.is_variable(x) for script in scripts for x in main_names(script))
-        return f"{stem(name)}_" in self._declarations.objects or any(varies)
+        is_given = f"{stem(name)}_" in self._declarations.objects
+        return is_given or any(map(self.is_variable, self._letters_below(name)))
+
+    @once_per_family
+    def _letters_below(self, name: Tree) -> set[Tree]:
+        return {x for use in self._survey.family(stem(name)) for x in main_names(use.name.sub)}
+
+    @once_per_family
+    def _most_entries(self, name: Tree) -> int:
+        return max((len(entries(x.name.sub)) for x in self._survey.family(stem(name))), default=0)
 
     def script(
         self, name: Tree, script: list[Tree] | None = None
@@ -84,8 +91,7 @@ class Symbols:
     def entries(self, name: Tree, count: int = 0) -> list[Tree]:
         """The entries of a subscript. Digits are parted where the name takes more indices."""
         found = entries(name.sub) if name.sub else []
-        family = self._survey.family(stem(name))
-        count = count or max((len(entries(use.name.sub)) for use in family), default=0)
+        count = count or self._most_entries(name)
         if len(found) >= count or name.sub.kind == "list":
             return found
         pieces = factors(name.sub)
@@ -98,12 +104,8 @@ class Symbols:
         """Whether a letter in a subscript is an index with values, rather than a label."""
         declared = looked_up(self._declarations.domains, name) in ("integer", "natural")
         given = getattr(self._declarations.objects.get(key(name)), "is_integer", False)
-        return (
-            declared
-            or bool(given)
-            or key(name) in self.indices
-            or key(name) in self._reader.bindings
-        )
+        is_bound = key(name) in self._reader.bindings
+        return declared or bool(given) or is_bound or key(name) in self.indices
 
     @cached_property
     def indices(self) -> set[str]:

@@ -60,7 +60,7 @@ def test_parse_latex_drops_nothing_that_an_expression_cannot_hold(text):
         "(" * 5000 + "x" + ")" * 5000 + " = x",
         "-" * 5000 + "x = x",
         r"\def\x{\x\x}\x = 1",
-        "x+" * 15000 + "x = x",
+        "x+" * 30000 + "x = x",
     ],
     ids=lambda text: text[:20],
 )

@@ -100,7 +100,7 @@ def test_a_condition_is_used(claim, condition):
         r"[K_+, K_-] = -2 \quad\text{with } K_\pm = a \pm a^\dagger, \ [a, a^\dagger] = 1",
         r"\dot a(t) = -i a(t) \quad\text{where } a(t) = a e^{-it}",
         r"\bar\mu(2t) = \mu(-2t) \quad\text{where } \mu(t) = e^{it}",
-        r"D[a] a^\dagger a = 2a a^\dagger a a^\dagger \quad\text{where } D[L]\rho = 2L\rho L^\dagger",
+        r"D[a] a^\dagger a = 2a a^\dagger a a^\dagger \text{ where } D[L]X = 2LXL^\dagger",
     ],
 )
 def test_a_definition_is_put_in(text):
