@@ -34,11 +34,14 @@ class GeneratingFunction:
         spread = transfer[:, :size] * transfer[:, size:].T + noise_covariance(evolution, basis)
         spread[size:, :size] = spread[:size, size:].T
         spread = shortened(spread * self._swap, self.assumptions)
-        self._precision = self._swap * solved(spread, sp.eye(2 * size), self.assumptions)
-        # Without squeezing, Σ consists of two blocks with the same positive determinant.
-        plain = spread[:size, size:].is_zero_matrix
-        determinant = (spread[:size, :size] if plain else spread).det(method="laplace")
-        self.height = shortened(determinant, self.assumptions) ** (-1 if plain else -sp.S.Half)
+        inverse, pivots = solved(spread, sp.eye(2 * size), self.assumptions)
+        self._precision = self._swap * inverse
+        if spread[:size, size:].is_zero_matrix:
+            # Without squeezing, Σ consists of two blocks with the same positive determinant.
+            self.height = 1 / sp.Mul(*pivots[:size])
+        else:
+            pairs = (pivots[i] * pivots[i + size] for i in range(size))
+            self.height = 1 / sp.sqrt(sp.Mul(*(shortened(x, self.assumptions) for x in pairs)))
 
     def overlap(self, beta: Sequence[sp.Expr], alpha: Sequence[sp.Expr]) -> sp.Expr:
         """Its value at these amplitudes."""
@@ -69,7 +72,7 @@ class FockElements:
     ) -> None:
         self._sites, self._known, self._height = sites, function.assumptions, function.height
         variables = sp.diag(1, change, change)
-        self._form = shortened(variables.T * function.exponent() * variables, self._known)
+        self._form = variables.T * function.exponent() * variables
         self._expansions: dict[tuple[sp.Expr, ...], tuple[sp.Expr, Gaussian]] = {}
 
     def element(self, row: Sequence[int], column: Sequence[int], state: Sequence[Dyad]) -> sp.Expr:

@@ -19,17 +19,19 @@ def transfer_matrix(evolution: Evolution, basis: Sequence[sp.Expr]) -> sp.Matrix
 def drift_matrix(evolution: Evolution, basis: Sequence[sp.Expr]) -> sp.Matrix:
     """The A(t) = Ẋ X⁻¹ of 𝓛†xᵢ = Σ Aᵢⱼ xⱼ."""
     transfer = transfer_matrix(evolution, basis)
-    return solved(transfer.T, transfer.T.diff(evolution.t), evolution.assumptions).T
+    return solved(transfer.T, transfer.T.diff(evolution.t), evolution.assumptions)[0].T
 
 
-def solved(matrix: sp.Matrix, right: sp.Matrix, assumptions: Assumptions) -> sp.Matrix:
-    """`matrix`⁻¹ `right`, for a matrix with no leading minor that vanishes identically."""
-    rows = matrix.row_join(right).tolist()
+def solved(
+    matrix: sp.Matrix, right: sp.Matrix, assumptions: Assumptions
+) -> tuple[sp.Matrix, list[sp.Expr]]:
+    """`matrix`⁻¹ `right` and the pivots, if no leading minor vanishes identically."""
+    rows, pivots = matrix.row_join(right).tolist(), []
     for i in range(len(rows)):
-        pivot = rows[i][i]
-        rows[i] = [shortened(entry / pivot, assumptions) for entry in rows[i]]
+        pivots.append(rows[i][i])
+        rows[i] = [shortened(entry / pivots[-1], assumptions) for entry in rows[i]]
         for j, row in enumerate(rows):
             if j != i and row[i] != 0:
                 pairs = zip(row, rows[i], strict=True)
                 rows[j] = [shortened(x - row[i] * y, assumptions) for x, y in pairs]
-    return sp.Matrix(rows)[:, matrix.cols :]
+    return sp.Matrix(rows)[:, matrix.cols :], pivots

@@ -1,9 +1,10 @@
 """`Model`: a system coupled to copies of itself, solved exactly."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Concatenate, ParamSpec, TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -27,15 +28,30 @@ from symbolic_bath.baths.normal_modes import NormalModes
 from symbolic_bath.baths.obstruction import Obstruction, find_obstruction
 from symbolic_bath.baths.polynomials import polynomial, readable, tidy_operator
 from symbolic_bath.baths.reduced import ReducedState
-from symbolic_bath.baths.system_states import dyads_of, expectation, fock_labels
+from symbolic_bath.baths.system_states import dyads_of, expectation, fock_labels, require_low_levels
+from symbolic_bath.deadline import within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof.derivation import Derivation
 from symbolic_bath.proof.steps import Step
 from symbolic_bath.scalars.assumptions import Assumptions, exact
 
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
 _SOLVED = ("heisenberg", "master", "state")
-_HIGHEST_LABEL = 200
 _MOST_ROWS = 256
+
+
+def _timed(
+    method: Callable[Concatenate["Model", Arguments], Result],
+) -> Callable[Concatenate["Model", Arguments], Result]:
+    """`method`, under the model's time limit."""
+
+    @wraps(method)
+    def limited(model: "Model", /, *args: Arguments.args, **named: Arguments.kwargs) -> Result:
+        return within(model._timeout, lambda: method(model, *args, **named))
+
+    return limited
 
 
 class Model:
@@ -43,7 +59,8 @@ class Model:
 
     At t = 0 the system is in any state ρ_S(0), uncorrelated with the baths. Every result is exact
     for t > 0 wherever it is defined, under the `conditions`, which include those in `assume`.
-    What cannot be solved raises `UnsupportedError` with the reason.
+    What cannot be solved raises `UnsupportedError` with the reason, and a result that takes more
+    than `timeout` seconds raises `LimitError`.
 
     >>> from symbolic_bath import boson, dagger
     >>> a, b = boson("a"), boson("b")
@@ -54,9 +71,17 @@ class Model:
     """
 
     def __init__(
-        self, hamiltonian: object, *baths: Bath, t: sp.Symbol, assume: Iterable[Boolean] = ()
+        self,
+        hamiltonian: object,
+        *baths: Bath,
+        t: sp.Symbol,
+        assume: Iterable[Boolean] = (),
+        timeout: float | None = 300.0,
     ) -> None:
-        given = [assume] if isinstance(assume, Boolean) else assume
+        if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {timeout}")
+        self._timeout = timeout
+        given = assume if isinstance(assume, Iterable) else [assume]
         known = Assumptions([*given, checked_time(t) >= 0])
         if known.is_contradictory():
             raise InputError(f"the assumptions {list(known.facts)} contradict each other")
@@ -108,11 +133,13 @@ class Model:
         """ρ_S(t) = Tr_B[U(t) ρ(0) U†(t)], unevaluated, for stating steps about it."""
         return self._sites.reduced(self.initial_state)
 
+    @_timed
     def heisenberg(self, op: object) -> sp.Expr:
         """X(t) = U†(t) X U(t), for a polynomial X in the modes of the system and the baths."""
         solution = self._evolution.operator(self._normal.of(self._operator(op)))
         return readable(self._normal.on_sites(solution), self._known)
 
+    @_timed
     def mean(self, op: object, initial: object = None) -> sp.Expr:
         """⟨X⟩(t) from the system's `initial` ket or density matrix.
 
@@ -123,6 +150,7 @@ class Model:
             return mean
         return expectation(mean, dyads_of(initial, self._sites), self._known)
 
+    @_timed
     def element(self, row: object, column: object, initial: object = None) -> sp.Expr:
         """⟨row|ρ_S(t)|column⟩, with one Fock label for each mode, in the order of their names.
 
@@ -131,6 +159,7 @@ class Model:
         labels = self._labels(row), self._labels(column)
         return self._reduced.element(*labels, dyads_of(initial, self._sites))
 
+    @_timed
     def density_matrix(self, initial: object = None, levels: int | None = None) -> sp.Matrix:
         """The matrix of all `element`s, with `levels` of each boson, and excited states first."""
         modes, state = self._sites.system, dyads_of(initial, self._sites)
@@ -142,6 +171,7 @@ class Model:
         labels = fock_labels(modes, int(levels or 2))
         return sp.Matrix([[self._reduced.element(n, m, state) for m in labels] for n in labels])
 
+    @_timed
     def lindbladian(self) -> Lindbladian:
         """The 𝓛 of dρ_S/dt = 𝓛ρ_S, derived and proved. Its rates may depend on time.
 
@@ -154,6 +184,7 @@ class Model:
             assume=self.conditions,
         )
 
+    @_timed
     def derive(self, derivation: Derivation, *parts: str) -> dict[str, Step]:
         """Add checked steps and their prose to `derivation`, and return the steps by label.
 
@@ -176,7 +207,7 @@ class Model:
         board.set_up()
         if chosen & set(_SOLVED):
             write_solution(board)
-        means = write_means(board) if chosen & {"master", "state"} else {}
+        means = write_means(board, generator) if chosen & {"master", "state"} else {}
         if generator:
             write_master_equation(board, generator, means)
         if "state" in chosen:
@@ -214,6 +245,5 @@ class Model:
         for mode, label in zip(modes, labels, strict=True):
             if label < 0 or label > 1 and mode.species != BOSON:
                 raise InputError(f"the {mode.species} {mode} has no level {label}")
-            if label > _HIGHEST_LABEL:
-                raise LimitError(f"the level {label} is past the limit of {_HIGHEST_LABEL}")
+        require_low_levels(labels)
         return tuple(map(int, labels))

@@ -48,13 +48,15 @@ def write_solution(board: Board) -> None:
         board.derivation.step(f"heisenberg-{tag(x)}", board.evolved(x), board.short(solution))
 
 
-def write_means(board: Board) -> Means:
-    """The averages over the bath of the probes that act on one mode."""
-    d, evolution = board.derivation, board.evolution
+def write_means(board: Board, generator: Lindbladian | None) -> Means:
+    """The averages of the probes on one mode, and of what the `generator` makes of them."""
+    d, evolution, shown = board.derivation, board.evolution, _shown(board)
+    changes = [generator.adjoint(x) for x in shown] if generator else []
+    words = (word for x in changes for word, _ in tidy_terms(x, evolution.assumptions))
     dressed = _write_preparation(board)
     d.text("Averaging over the bath leaves operators that act on the system alone:")
     means = {}
-    for x in _shown(board):
+    for x in dict.fromkeys([*shown, *(word for word in words if word != 1)]):
         mean = tidy_operator(evolution.mean(x), evolution.assumptions)
         label, sides = f"mean-{tag(x)}", (board.mean(x), board.short(mean))
         if dressed:
@@ -98,7 +100,7 @@ def _prove_thermal_average(
 def write_master_equation(board: Board, generator: Lindbladian, means: Means) -> None:
     """The checks on which the master equation rests, and the equation."""
     d, whole = board.derivation, board.whole
-    changes = {x: tidy_operator(generator.adjoint(x), whole.assumptions) for x in means}
+    changes = {x: tidy_operator(generator.adjoint(x), whole.assumptions) for x in _shown(board)}
     checks = []
     d.text("The rate of change of each such average is a combination of the averages themselves:")
     for x, change in changes.items():
@@ -116,7 +118,7 @@ def write_master_equation(board: Board, generator: Lindbladian, means: Means) ->
         action = _bracket(energy, x) + sp.Add(*(rate * _dual(jump, x) for rate, jump in acting))
         checks.append(d.step(f"adjoint-{tag(x)}", action, board.short(change)))
 
-    reasons, proof = _argument(board, hidden=len(probes(whole)) > len(means))
+    reasons, proof = _argument(board, hidden=len(probes(whole)) > len(changes))
     proof += Proof(conditions=tuple(x for step in checks for x in step.conditions))
     d.text(*reasons, "The reduced state therefore obeys the master equation")
     damping = sp.Add(*(rate * Dissipator(jump, board.state) for rate, jump in jumps))

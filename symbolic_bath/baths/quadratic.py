@@ -46,7 +46,7 @@ def quadratic_generator(
             half += sp.I * (drift[i, j] - damping) * Raise(mode) * x / 2
 
     squeeze = _squeezing(evolution, modes, matrix)
-    inverse = solved(squeeze, sp.eye(size), known)
+    inverse, _ = solved(squeeze, sp.eye(size), known)
     matrix = inverse * matrix * conjugate_transpose(inverse, known)
     squeezed = [
         sp.Add(*(c * x for c, x in zip(row, basis, strict=True))) for row in squeeze.T.tolist()

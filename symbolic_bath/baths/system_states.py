@@ -15,7 +15,7 @@ from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.polynomials import declaration_hint, tidy_terms
 from symbolic_bath.baths.shortening import shortened
-from symbolic_bath.errors import InputError, UnsupportedError
+from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof.fock_values import evaluate
 from symbolic_bath.scalars.assumptions import Assumptions, exact
 from symbolic_bath.scalars.conjugates import conjugated
@@ -23,6 +23,7 @@ from symbolic_bath.scalars.zero import is_zero
 
 # How far a matrix of floats may be from a state, by rounding.
 _TOLERANCE = 1e-10
+_HIGHEST_LEVEL = 200
 
 
 class Dyad(NamedTuple):
@@ -36,6 +37,12 @@ class Dyad(NamedTuple):
 def fock_labels(modes: Sequence[Mode], levels: int) -> list[tuple[int, ...]]:
     """The order of a density matrix: rising for bosons, and otherwise excited first."""
     return list(product(*(range(levels) if x.species == BOSON else (1, 0) for x in modes)))
+
+
+def require_low_levels(labels: Sequence[int]) -> None:
+    """Refuse Fock labels whose elements would be too long to write down."""
+    if (highest := max(labels)) > _HIGHEST_LEVEL:
+        raise LimitError(f"the level {highest} is past the limit of {_HIGHEST_LEVEL}")
 
 
 def dyads_of(initial: object, whole: Composite) -> list[Dyad]:
@@ -75,14 +82,16 @@ def _from_ket(vector: sp.Expr, modes: tuple[Mode, ...], assumptions: Assumptions
                 f"each term of the initial ket must be a Fock or coherent state of {list(modes)}, "
                 f"unlike {term}"
             )
-        if any(isinstance(x, FockKet) and x.free_symbols for x in kets):
-            raise UnsupportedError(f"the initial Fock labels must be numbers, unlike in {term}")
+        for state in term.atoms(FockKet):
+            if state.free_symbols:
+                raise UnsupportedError(f"the initial Fock labels must be numbers, unlike {state}")
+            require_low_levels(state.labels)
         parts.append((sp.Mul(*scalars), sp.Mul(*kets)))
-    state = [Dyad(c * conjugated(d, assumptions), k, l) for (c, k), (d, l) in product(parts, parts)]
-    norm = shortened(expectation(sp.S.One, state, assumptions), assumptions)
+    dyads = [Dyad(c * conjugated(d, assumptions), k, l) for (c, k), (d, l) in product(parts, parts)]
+    norm = shortened(expectation(sp.S.One, dyads, assumptions), assumptions)
     if norm.has(sp.nan, sp.zoo, sp.oo) or is_zero(norm, assumptions):
         raise InputError(f"the initial ket {vector} is no state: its norm is {norm}")
-    return [Dyad(shortened(weight / norm, assumptions), k, l) for weight, k, l in state]
+    return [Dyad(shortened(weight / norm, assumptions), k, l) for weight, k, l in dyads]
 
 
 def _from_matrix(rows: Sequence, modes: tuple[Mode, ...], assumptions: Assumptions) -> list[Dyad]:
