@@ -83,7 +83,8 @@ def _of_linear_form(layout: Layout, base: Packed, exponent: int, contract: bool)
         weight = comb(exponent - 2 * len(pairings) + 2, 2)
         step = scaled(pairing, weight, len(pairings))
         pairings.append(product(layout, pairings[-1], step, contract=False))
-    ordered, parts = base if exponent & 1 else ONE, []
+    ordered = base if exponent & 1 else ONE
+    parts: list[Packed] = []
     for factor in reversed(pairings):
         if parts:
             ordered = product(layout, ordered, plain, contract=False)

@@ -123,7 +123,7 @@ class _Kernels:
 def _runs(shape: Shape) -> list[list[Ladder]]:
     """The stretches of neighbouring ladder operators that differ only in their indices."""
 
-    def kind(factor: sp.Expr) -> object:
+    def kind(factor: sp.Expr) -> tuple[object, ...] | None:
         if isinstance(factor, Ladder):
             return factor.func, factor.mode.args[:2], len(factor.mode.index)
         return None
@@ -136,7 +136,8 @@ def _symmetries(shape: Shape) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], int]]:
     runs = _runs(shape)
     _require_few(prod(factorial(len(run)) for run in runs))
     for orders in product(*(permutations(range(len(run))) for run in runs)):
-        values, swaps = {}, 0
+        values: dict[sp.Symbol, sp.Expr] = {}
+        swaps = 0
         for run, order in zip(runs, orders, strict=True):
             for factor, place in zip(run, order, strict=True):
                 values.update(zip(factor.mode.index, run[place].mode.index, strict=True))

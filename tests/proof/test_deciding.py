@@ -71,6 +71,11 @@ CLAIMS = {
         ad * a + 1,
     ),
     "a matrix as a spin": (S.minus, matrix([0, 0], [1, 0]), matrix([0, 1], [0, 0])),
+    "a matrix of operators as a spin": (
+        a * S.plus + ad * S.minus,
+        matrix([0, a], [ad, 0]),
+        matrix([0, ad], [a, 0]),
+    ),
     "a Kronecker product": (
         Tensor(matrix([1, 2]), matrix([1, 3])),
         matrix([1, 3, 2, 6]),

@@ -287,7 +287,7 @@ class Evaluator(Model):
     def _calculus(self, expr: sp.Derivative | sp.Integral, scope: Scope, frame: Frame) -> Map:
         carry_out = scalars.derivative if isinstance(expr, sp.Derivative) else scalars.integral
         return lambda vector: carry_out(
-            expr, scope, lambda *at: self.action(*at, frame)(vector), self.space.log_length
+            expr, scope, lambda x, at: self.action(x, at, frame)(vector), self.space.log_length
         )
 
     def _selection(self, expr: sp.Expr, scope: Scope, frame: Frame) -> Map:

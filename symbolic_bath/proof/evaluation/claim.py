@@ -184,7 +184,8 @@ class Comparison:
         found = []
         for target in targets:
             scale = self._length(target, 1) * self._length(source, -1)
-            found.append(Entry(source, target, *(x.get(target, 0) * scale for x in images), doubt))
+            left, right = (image.get(target, 0) * scale for image in images)
+            found.append(Entry(source, target, left, right, doubt))
         return found
 
     def _length(self, state: State, power: int) -> Number:

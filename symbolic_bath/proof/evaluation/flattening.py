@@ -20,6 +20,7 @@ from symbolic_bath.proof.evaluation.shapes import common_shape, matrix_shape
 from symbolic_bath.proof.evaluation.space import ROW, SYSTEM
 
 ROW_MODE = new_mode(ROW, "row")
+_SPIN_SHAPES = {(2, 2), (2, 1), (1, 2)}
 _PAULI_ROWS = {1: ((0, 1), (1, 0)), 2: ((0, -sp.I), (sp.I, 0)), 3: ((1, 0), (0, -1))}
 
 
@@ -93,14 +94,13 @@ def _with_spin_read(both: sp.Tuple) -> sp.Tuple:
     spins = [mode for mode in spins if _acts_on(both, mode)] or spins
     literals = both.atoms(MatrixLiteral)
     numeric = [x for x in literals if all(map(is_scalar, x.args))]
-    if len(spins) != 1 or not numeric:
-        return both
-    shapes = {(len(x.rows), len(x.rows[0])) for x in numeric}
+    shapes = {(len(x.rows), len(x.rows[0])) for x in literals}
     if len(numeric) < len(literals):
-        if (2, 2) in shapes:
-            raise Unreadable("a 2×2 matrix in it may or may not act on the spin")
+        if not _are_blocks_of_a_spin(both, spins):
+            return both
+    elif len(spins) != 1:
         return both
-    if both.has(Tensor):
+    elif both.has(Tensor):
         return _spin_as_matrices(both)
 
     def convert(part: sp.Basic) -> sp.Basic:
@@ -110,7 +110,24 @@ def _with_spin_read(both: sp.Tuple) -> sp.Tuple:
             part = Trace(part.operand, sp.Tuple(*sorted_modes([*part.modes, *spins])))
         return rebuilt(part, convert)
 
-    return convert(both) if shapes <= {(2, 2), (2, 1), (1, 2)} else both
+    return convert(both) if shapes <= _SPIN_SHAPES else both
+
+
+def _are_blocks_of_a_spin(both: sp.Tuple, spins: Sequence[Mode]) -> bool:
+    """Whether matrices of operators act on a spin that stands beside them, as in aσ₊ + a†σ₋."""
+    literals = both.atoms(MatrixLiteral)
+    around = both.xreplace({x: sp.Dummy(commutative=False) for x in literals})
+    shapes = {x: (len(x.rows), len(x.rows[0])) for x in literals}
+    candidates = [x for x in literals if shapes[x] in _SPIN_SHAPES]
+    beside = [spin for spin in spins if around.has(spin)]
+    free = [x for x in candidates if any(not _acts_on(x, spin) for spin in beside)]
+    in_tensor = any(tensor.has(MatrixLiteral) for tensor in both.atoms(Tensor))
+    if len(spins) == 1 and len(free) == len(literals) and not in_tensor:
+        return True
+    numeric = [x for x in candidates if len(spins) == 1 and all(map(is_scalar, x.args))]
+    if any(shapes[x] == (2, 2) for x in (*free, *numeric)):
+        raise Unreadable("a 2×2 matrix in it may or may not act on a spin")
+    return False
 
 
 def _acts_on(expr: sp.Basic, mode: Mode) -> bool:
@@ -152,7 +169,8 @@ def _on_row_mode(expr: sp.Basic) -> sp.Basic:
             raise Unreadable("a matrix has a matrix as an entry")
         return _with_rows([[_on_row_mode(entry) for entry in row] for row in expr.rows])
     if isinstance(expr, Tensor) and expr.has(MatrixLiteral):
-        return _with_rows(reduce(_kronecker, map(_entries, expr.args)))
+        entries = reduce(_kronecker, map(_entries, expr.args))
+        return _with_rows(entries)
     if isinstance(expr, Trace | PartialTrace) and matrix_shape(expr.operand):
         if expr.modes or expr.has(Operator):
             raise Unreadable("it is unclear which trace of a matrix of operators is meant")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cmp_to_key, lru_cache
 from itertools import combinations
+from typing import Any
 
 import sympy as sp
 
@@ -38,7 +39,7 @@ _SPECIAL = {
     "elliptic_e": "ellipe",
 }
 # Each family as p(n+1) = (u x + v) p(n) − w p(n−1), from p(0) = 1 and p(−1) = 0.
-_RECURRENCES: dict[str, Callable[..., tuple[Number, Number, Number]]] = {
+_RECURRENCES: dict[str, Callable[..., tuple[Number, ...]]] = {
     "hermite": lambda n: (2, 0, 2 * n),
     "hermite_prob": lambda n: (1, 0, n),
     "legendre": lambda n: (Fraction(2 * n + 1, n + 1), 0, Fraction(n, n + 1)),
@@ -170,7 +171,7 @@ def _by_finite_rule(name: str, arguments: Sequence[Number], budget: Budget) -> N
         step = 1 if name == "RisingFactorial" else -1
         offsets = range(last) if last >= 0 else range(last, 0)
         _affordable(abs(last), budget)
-        product = math.prod(first + step * offset for offset in offsets)  # type: ignore[type-var]
+        product = math.prod(first + step * offset for offset in offsets)
         return product if last >= 0 else reciprocal(product)
     if name in _RECURRENCES and isinstance(first, int) and first >= 0:
         previous: Number = 0
@@ -196,7 +197,7 @@ def _binomial(top: Number, bottom: int, budget: Budget) -> Number:
         return 0
     if isinstance(top, int) and 0 <= top < 2**64:
         return math.comb(top, _affordable(min(bottom, top - bottom), budget, share=16))
-    falling = math.prod(top - k for k in range(_affordable(bottom, budget)))  # type: ignore[type-var]
+    falling = math.prod(top - k for k in range(_affordable(bottom, budget)))
     return falling * Fraction(1, math.factorial(bottom))
 
 
@@ -246,7 +247,7 @@ def _modulus_or_sign(name: str, x: Number, bits: int, budget: Budget) -> Number:
     if name == "sign" and balls.is_real(x):
         return balls.sign(x)
     if not isinstance(x, Ball):
-        return abs(x)
+        return x * balls.sign(x)
     modulus = Ball(math.isqrt(x.re**2 + x.im**2), 0, x.radius + 1, x.exponent, True)
     return modulus if name == "Abs" else x * reciprocal(modulus)
 
@@ -272,8 +273,12 @@ def _step(x: Number, at_zero: Number) -> Number:
     return (0, at_zero, 1)[balls.sign(x) + 1]
 
 
-_BY_SIZE = cmp_to_key(lambda x, y: balls.sign(x - y))
-_PIECEWISE_SIMPLE: dict[str, Callable[..., Number]] = {
+def _compared(x: Number, y: Number) -> int:
+    return balls.sign(x - y)
+
+
+_BY_SIZE = cmp_to_key(_compared)
+_PIECEWISE_SIMPLE: dict[str, Any] = {
     "conjugate": lambda x: x.conjugate(),
     "adjoint": lambda x: x.conjugate(),
     "re": balls.real_part,

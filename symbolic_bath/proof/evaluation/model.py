@@ -197,7 +197,7 @@ class Model:
         if adjoint:
             return self.space.bra([slot], amplitude, bits)
         self.note_cut()
-        terms = ({(n,): amplitude((n,))} for n in range(10**6))
+        terms: Iterator[Vector] = ({(n,): amplitude((n,))} for n in range(10**6))
         least = reach + resolution.margin
         return self.space.ket(
             [slot], series_sum(terms, least, resolution.tolerance, self.budget)[0], bits

@@ -115,8 +115,8 @@ def _styled(candidates: tuple[sp.Expr, ...], style: str) -> list[int]:
     if style in ("wide", "plain"):
         return everything[:3] if style == "plain" else everything
     if all(x.is_Integer for x in candidates):
-        low, high = _INTEGER_RANGES[style]
-        return [k for k in everything if low <= numbers[k].real <= high] or everything[:3]
+        least, most = _INTEGER_RANGES[style]
+        return [k for k in everything if least <= numbers[k].real <= most] or everything[:3]
     low, high = _MODULUS_RANGES[style]
     suited = [k for k in everything if low < abs(numbers[k]) < high]
     if style != "generic":

@@ -22,7 +22,7 @@ def regrouped(expr: sp.Basic) -> sp.Basic:
         return expr
     factors: list[sp.Expr] = []
     for factor in expr.args:
-        before = factors[-1] if factors else None
+        before = factors[-1] if factors else sp.S.One
         both = isinstance(before, Evolved) and isinstance(factor, Evolved)
         if both and before.propagator == factor.propagator:
             factor = Evolved(

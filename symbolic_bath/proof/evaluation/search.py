@@ -98,7 +98,7 @@ class Hunt:
         return self._left <= 0 or self.agreed >= _CONVINCING_POINTS and spent > self._left / 4
 
     def _points(self) -> Iterator[Point]:
-        styles = _HEAVY_STYLES if self._is_heavy else _STYLES
+        styles: tuple[str, ...] = _HEAVY_STYLES if self._is_heavy else _STYLES
         if self._is_heavy and self._claim.both.has(Trace, PartialTrace):
             styles = ("tiny", *styles)
         variants = 6 if self._claim.has_samples else 4 if self._claim.facts else 1
