@@ -87,7 +87,7 @@ def test_a_worker_that_overruns_or_dies_is_replaced():
 def test_the_report_typesets_our_printing_and_none_of_the_authors_commands(paper):
     paper.write_text(
         PAPER
-        + r"""\[ x = \text{\openin 50\% é} + \operatorname{sinc} y_\text{max} \label{a_b&\evil} \]
+        + r"""\[ x = \text{\openin 50\% é} + \sin y_\text{max} \label{a_b&\evil} \]
 \[ \evil{\write18} = 1 \]
 \[ \binom{n}{k}! \le \begin{cases} \sqrt[3]{\bar z'} & z > 0 \\ \|\vec v\| \end{cases} \]
 \[ \frac{d^2}{dt^2} {}_S\langle n|\dot{\hat\rho}|m\rangle \approx \int_0^1 \lfloor s \rfloor ds \]"""

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from symbolic_bath.reading.declarations import looked_up
 from symbolic_bath.reading.documents.ellipses import Sizer
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Entry, Glossary, closure
 from symbolic_bath.reading.documents.scopes import Scope
-from symbolic_bath.reading.documents.trees import is_time, mentions, time_order
+from symbolic_bath.reading.documents.trees import free_names, is_time, time_order
 from symbolic_bath.reading.inlining import Definition
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.survey import DOTS
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, spelled
+from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, parts, spelled
 from symbolic_bath.reading.vocabulary import THIN
 
 # The kinds of tree for a whole side, and for a defined operator at a later time.
@@ -129,10 +130,21 @@ def _with_states_labelled(sides: Sequence[Tree], scope: Scope) -> Sequence[Tree]
         return node.kind in ("ket", "bra")
 
     labels = {node.sup for side in sides for node in side.walk() if is_vector(node)} - {EMPTY}
-    states = {name.sub for name in mentions(*sides) if scope.is_state(name)}
-    if not labels and all(spelled(label) in scope.subsystems for label in states):
-        labels = states
+    owners = {_owner(name, scope) for side in sides for name in free_names(side)} - {None}
+    if not labels and owners <= scope.subsystems.keys():
+        labels = {Tree("label", str(owner), (), sides[0].at) for owner in owners}
     if len(labels) != 1:
         return sides
     [label] = labels
     return [x.map(lambda y: y.with_children(y.sub, label) if is_vector(y) else y) for x in sides]
+
+
+def _owner(name: Tree, scope: Scope) -> str | None:
+    """The subsystem on which a state or a declared operator acts: "" if it is none of them."""
+    if scope.is_state(name):
+        return spelled(name.sub)
+    support = looked_up(scope.declarations.supports, name)
+    if support is None:
+        return None
+    members = {x: set(map(key, parts("list", listed))) for x, listed in scope.subsystems.items()}
+    return next((label for label in members if members[label] == set(support)), "")

@@ -174,19 +174,21 @@ class _Scanner:
             self._prose.append("$")
 
     def _environment(self, at: Token, name: str) -> None:
-        body = [at, *map(at.as_, f"{{{name}}}")]
+        body, has_equals = [at, *map(at.as_, f"{{{name}}}")], False
         for token in self:
             if token.text in _HEADINGS:
                 self._held.append(token)
                 break
             body.append(token)
+            has_equals |= token.text == "="
             if token.text in (r"\begin", r"\end"):
                 inner = self._braced()
                 body += [token.as_("{"), *inner, token.as_("}")]
                 if token.text == r"\end" and joined(inner) == name:
                     return self._add(at, body, True)
-                is_nested = name.startswith("gather") and joined(inner).startswith("align")
-                if joined(inner) in (*ENVIRONMENTS, "document") and not is_nested:
+                # A display may wrap another, but a new one after an equation shows a missing end.
+                is_nested = token.text == r"\end" or "gather" in name or not has_equals
+                if joined(inner) == "document" or joined(inner) in ENVIRONMENTS and not is_nested:
                     self._held += [body.pop() for _ in range(len(inner) + 3)]
                     break
         return self._add(at, body, False)

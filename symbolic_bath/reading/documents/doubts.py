@@ -9,6 +9,7 @@ from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.glossary import stands
 from symbolic_bath.reading.documents.shapes import (
     fails_typically,
+    functions,
     has_unnamed_modes,
     looks_solvable,
     may_need_hypothesis,
@@ -32,7 +33,6 @@ _CUES = re.compile(
 _SENTENCE_END = re.compile(r"[.!?]\s")
 _ORNATE = frozenset({"mathbb", "mathcal", "mathfrak"})
 _LONGEST_SENTENCE = 160
-_CONSTRAINT = "it is no identity, and is taken as a constraint or a definition"
 
 
 def doubts(claim: Claim, trial: Trial) -> Iterator[str]:
@@ -47,13 +47,15 @@ def doubts(claim: Claim, trial: Trial) -> Iterator[str]:
             meaning = f"{entry.definition.key} is as at {entry.origin.name}"
             yield f"it fails if {meaning}, but that may not be meant here"
     if trial.is_solved:
-        return
-    if _is_restated(claim, trial):
+        if new := _unexplained(trial):
+            yield f"it is no identity, and is taken as a definition of {', '.join(sorted(new))}"
+    elif _is_restated(claim, trial):
         yield "it differs from what this name stood for, and is taken as a new definition"
-    if _may_constrain(claim, trial):
-        yield _CONSTRAINT
-    if link.unknown:
+    elif _may_constrain(claim, trial):
+        yield "it is no identity, and is taken as a constraint or a definition"
+    elif link.unknown:
         yield from _about_the_names(claim, trial)
+    if link.unknown:
         yield from _from_the_text(claim, trial)
         if not fails_typically(link.verdict, link.unknown):
             yield "it fails only for some signs, orders or small values of undeclared symbols"
@@ -63,6 +65,13 @@ def is_remark(statement: Statement) -> bool:
     """Whether a statement is no equality, or gives a range such as j = 1, ..., N."""
     is_range = any(side.kind == "list" for side in statement.sides)
     return is_range or EQUALITIES.isdisjoint(sign.text for sign in statement.relations)
+
+
+def _unexplained(trial: Trial) -> set[str]:
+    """The undeclared names and the functions on one side only, as in a(t) = μ(t) a + ν(t) b."""
+    verdict = trial.link.verdict
+    left, right = quantities(verdict.lhs), quantities(verdict.rhs)
+    return (left ^ right) & trial.link.unknown | functions(verdict.rhs) - left
 
 
 def _is_restated(claim: Claim, trial: Trial) -> bool:

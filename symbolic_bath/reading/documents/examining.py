@@ -69,9 +69,9 @@ def _examined(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Ruling
     for failure, required in requirements(claim):
         trial = tried(required, clock)
         statuses.append(trial.status)
-        if trial.status == "refuted":
-            if all(claim.glossary.is_firm(entry, claim.equation) for entry in trial.entries):
-                return _related(_refutation(trial, f"{failure}: "), claim, trial)
+        is_firm = all(claim.glossary.is_firm(entry, claim.equation) for entry in trial.entries)
+        if trial.status == "refuted" and is_firm:
+            return _related(_refutation(trial, f"{failure}: "), claim, trial)
     if is_motion(claim) and set(statuses) == {"proved"}:
         return Ruling(Outcome("definition", "a master equation, which keeps trace and Hermiticity"))
     return ruling

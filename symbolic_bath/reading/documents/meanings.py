@@ -50,7 +50,7 @@ class Meanings(Context):
         self._has_whole = any(self._scope.is_state(x) and not x.sub for x in mentions(*claim.sides))
         self._states: set[Operator] = set()
         self.entries: list[Entry] = []
-        self.is_loose = self.is_solved = False
+        self.is_loose = self.is_solved = self.has_timeless = False
 
     def role(self, name: Tree) -> str | None:
         if self._scope.is_state(name) and (found := state_parts(name, self._scope)):
@@ -60,6 +60,7 @@ class Meanings(Context):
     def meaning(self, name: Tree, reader: Interpreter) -> sp.Expr | None:
         if not self._scope.is_state(name):
             return None
+        self.has_timeless = True
         return self._state(name, sp.S.Zero if self._is_initial else self._time(reader), reader)
 
     def application(

@@ -1,21 +1,25 @@
 """What a density matrix and its master equation must keep: the trace, and Hermiticity."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from symbolic_bath.reading.declarations import Declarations
+from symbolic_bath.reading.declarations import Declarations, looked_up
 from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.states import state_parts
 from symbolic_bath.reading.documents.trees import (
     bracketed,
     call_parts,
+    free_names,
     indices_of,
+    is_time,
     mentions,
     number,
     time_order,
     traced,
 )
+from symbolic_bath.reading.keywords import MODE_KINDS
 from symbolic_bath.reading.syntax import (
     EMPTY,
     Tree,
@@ -23,8 +27,10 @@ from symbolic_bath.reading.syntax import (
     combined,
     core,
     factors,
+    is_round,
     key,
     parts,
+    spelled,
     stem,
 )
 
@@ -51,15 +57,19 @@ def requirements(claim: Claim) -> Iterator[tuple[str, Claim]]:
     display = claim.equation.display
     if not is_declared and _UNNORMALISED.search(display.before + display.after):
         return
+    if not order:
+        if _is_mirrored(right, claim) or is_declared and _is_explicit(right, claim):
+            yield "the density matrix is not Hermitian", claim.with_sides(_adjoint(right), right)
+        return
     body = right.map(_one_term)
-    if order and (is_declared or _is_lindblad(body, state)) and not _has_free_sum(body):
+    indices = {index for node in right.walk() for index in indices_of(node)}
+    has_one_channel = len(indices) <= 1 and all(node.kind != "big" for node in body.walk())
+    if has_one_channel and (is_declared or _is_lindblad(body, state)):
         known = _with_usual_names(claim, state, body, _JUMPS)
         yield "the trace is not kept", known.with_sides(traced(body), number(0, body))
         # Conjugation is the same for every species.
         known = _with_usual_names(claim, state, body, _JUMPS | dict.fromkeys("ab", "boson"))
         yield "Hermiticity is not kept", known.with_sides(_adjoint(body), body)
-    elif not order and (is_declared or _is_mirrored(right)):
-        yield "the density matrix is not Hermitian", claim.with_sides(_adjoint(right), right)
 
 
 def is_motion(claim: Claim) -> bool:
@@ -91,12 +101,7 @@ def _is_density(name: Tree, claim: Claim) -> bool:
         return found is not None and not found.entry and not name.sup
     if scope.declares(name):
         return scope.declarations.kind(name) == "density" and not name.sup
-    return (
-        stem(name) in _STATES
-        and not name.sup
-        and name.sub.text in ("", "S", "s")
-        and name.sub.kind in ("empty", "name")
-    )
+    return stem(name) in _STATES and not name.sup and spelled(name.sub) in ("", "S", "s")
 
 
 def _adjoint(tree: Tree) -> Tree:
@@ -109,32 +114,16 @@ def _one_term(tree: Tree) -> Tree:
     return bracketed(tree.children[2]) if is_sum and tree.sub.kind == "name" else tree
 
 
-def _has_free_sum(tree: Tree) -> bool:
-    return any(node.kind == "big" for node in tree.walk())
-
-
 def _is_lindblad(body: Tree, state: Tree) -> bool:
-    """Whether some term is L ρ L†, and none is ρ alone, which L†L = 1 could balance."""
-    has_jump = False
-    for node in body.walk():
-        items = (
-            [x for x in factors(node) if not _is_time_argument(x)] if node.kind == "product" else []
-        )
+    """Whether some term is L ρ L†, and L stands in another term too, as in L†L ρ."""
+    letters = Counter(name.text for name in mentions(body))
+    for product in (node for node in body.walk() if node.kind == "product"):
+        items = [core(x) for x in factors(product) if not (is_round(x) and is_time(x.children))]
         for before, middle, after in zip(items, items[1:], items[2:], strict=False):
             is_state = middle.kind == "name" and key(middle) == key(state)
-            has_jump |= is_state and core(before).text == core(after).text != ""
-    terms = (
-        bare(x.sub if x.kind == "sign" else x)
-        for y in body.walk()
-        if y.kind == "add"
-        for x in y.children
-    )
-    is_alone = any((call_parts(term) or (EMPTY,))[0] == state.without("dot") for term in terms)
-    return has_jump and not is_alone
-
-
-def _is_time_argument(item: Tree) -> bool:
-    return item.kind == "group" and item.text == "()" and item.sub.text == "t"
+            if is_state and before.text == after.text and letters[before.text] > 2:
+                return True
+    return False
 
 
 def _with_usual_names(claim: Claim, state: Tree, body: Tree, jumps: dict[str, str]) -> Claim:
@@ -150,10 +139,23 @@ def _with_usual_names(claim: Claim, state: Tree, body: Tree, jumps: dict[str, st
     return replace(claim, equation=replace(claim.equation, setting=setting))
 
 
-def _is_mirrored(side: Tree) -> bool:
+def _is_mirrored(side: Tree, claim: Claim) -> bool:
     """Whether a side is a matrix whose mirrored entries are made of the same names."""
+
+    def spelling(name: Tree) -> str:
+        return stem(name) if claim.equation.scope.is_state(name) else key(name.without("bar"))
+
     matrix = factors(side)[-1]
     rows = [parts("list", row) for row in matrix.children] if matrix.kind == "matrix" else []
-    names = [[{key(x.without("bar")) for x in mentions(cell)} for cell in row] for row in rows]
+    names = [[set(map(spelling, mentions(cell))) - {"i"} for cell in row] for row in rows]
     is_square = bool(rows) and all(len(row) == len(rows) for row in rows)
     return is_square and names == [list(column) for column in zip(*names, strict=True)]
+
+
+def _is_explicit(side: Tree, claim: Claim) -> bool:
+    """Whether a side is made of declared modes and real numbers, with no free coefficients."""
+    declarations = claim.equation.scope.declarations
+    kinds = (declarations.kind(x) for x in free_names(side) if key(x) not in ("i", "e", "pi"))
+    is_declared = all(kind in (*MODE_KINDS, "number") for kind in kinds)
+    is_real = all(looked_up(declarations.domains, x) != "complex" for x in free_names(side))
+    return is_declared and is_real and all(x.kind not in ("big", "matrix") for x in side.walk())

@@ -21,12 +21,16 @@ _BRANCHED = (sp.Abs, sp.log, sp.arg, sp.sign, sp.floor, sp.ceiling, sp.Max, sp.M
 _BRANCHED += (sp.asin, sp.acos, sp.atan, sp.acosh, sp.atanh)
 
 
+def functions(side: sp.Expr) -> set[str]:
+    """The names of the arbitrary functions in a side."""
+    return {str(x.func) for x in side.atoms(AppliedUndef)}
+
+
 def quantities(side: sp.Expr) -> set[str]:
     """The names of the numbers, functions, operators and vectors that a side leaves open."""
-    functions = (str(x.func) for x in side.atoms(AppliedUndef))
     operators = (x.name for x in side.atoms(Operator))
     vectors = (str(x.labels[0]) for x in side.atoms(NamedKet))
-    return {*map(str, side.free_symbols), *functions, *operators, *vectors}
+    return {*map(str, side.free_symbols), *functions(side), *operators, *vectors}
 
 
 def relates_operators(verdict: Verdict) -> bool:

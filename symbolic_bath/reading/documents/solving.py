@@ -61,7 +61,7 @@ def with_norms_worked_out(state: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def with_integrals_worked_out(value: sp.Expr) -> sp.Expr:
-    """The value of a name such as k(t), with a checked closed form for each integral that has one."""
+    """The value of a name such as k(t), with the checked closed forms of its integrals."""
     return value.replace(lambda x: isinstance(x, sp.Integral) and x.is_commutative, _integrated)
 
 

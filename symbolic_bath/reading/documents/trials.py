@@ -8,11 +8,11 @@ from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Entry
 from symbolic_bath.reading.documents.meanings import Meanings, View
-from symbolic_bath.reading.documents.trees import differentiated, is_time, mentions, time_order
+from symbolic_bath.reading.documents.trees import differentiated, mentions, time_order
 from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.judging import Clock, Link, judge, together
 from symbolic_bath.reading.survey import DOTS
-from symbolic_bath.reading.syntax import EMPTY, Tree, core, factors, is_round, name
+from symbolic_bath.reading.syntax import EMPTY, Tree, factors, name
 
 _NEARBY = 60
 _GLANCE = 0.25
@@ -23,8 +23,7 @@ _TIMELESS = "a state without a time is read at"
 class Trial:
     """The reader's `link`, with the definitions that it used and the equation that it `cites`.
 
-    `notes` say in which case it was decided. With `is_solved`, no state in it is arbitrary
-    but the initial one.
+    `notes` say in which case it was decided, and `is_solved` that the Hamiltonian was used.
     """
 
     link: Link
@@ -32,6 +31,7 @@ class Trial:
     notes: tuple[tuple[str, str], ...] = ()
     cites: Equation | None = None
     is_solved: bool = False
+    has_timeless_state: bool = False
 
     @property
     def status(self) -> str:
@@ -58,26 +58,13 @@ def tried(claim: Claim, clock: Clock, citable: Sequence[Equation] = ()) -> Trial
 def _in_each_reading(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Trial:
     """A state without a time is the one at t, or else the initial one."""
     now = _in_each_view(claim, clock, citable, is_initial=False)
-    if not claim.equation.scope.hamiltonian or not _bare_states(claim):
+    if not claim.equation.scope.hamiltonian or not now.has_timeless_state:
         return now
     if now.status != "proved":
         start = _in_each_view(claim, clock, citable, is_initial=True)
-        if start.status != "refuted":
+        if start.status != "refuted" and not start.link.beyond:
             return replace(start, notes=((_TIMELESS, "0"),))
     return replace(now, notes=((_TIMELESS, "t"),))
-
-
-def _bare_states(claim: Claim) -> bool:
-    scope = claim.equation.scope
-    states = sum(scope.is_state(x) and not time_order(x) for x in mentions(*claim.sides))
-    products = (factors(x) for side in claim.sides for x in side.walk() if x.kind == "product")
-    timed = sum(
-        core(head).kind == "name" and scope.is_state(core(head)) and not time_order(core(head))
-        for items in products
-        for head, call in zip(items, items[1:], strict=False)
-        if is_round(core(call)) and is_time(core(call).children)
-    )
-    return states > timed
 
 
 def _in_each_view(
@@ -149,9 +136,6 @@ def _in_view(claim: Claim, view: View, is_initial: bool, clock: Clock) -> Trial:
             link = judged(1)
     if link.verdict.status == "refuted" and meanings.is_loose:
         reason = "it does not hold for every state and evolution: declare a hamiltonian"
-        link = replace(
-            link,
-            verdict=replace(link.verdict, status="undecided", counterexample=None, reason=reason),
-        )
+        link = replace(link, verdict=Verdict("undecided", reason=reason))
     entries = {x.identity: x for x in (*claim.entries(claim.sides), *meanings.entries)}
-    return Trial(link, tuple(entries.values()), is_solved=meanings.is_solved)
+    return Trial(link, tuple(entries.values()), (), None, meanings.is_solved, meanings.has_timeless)

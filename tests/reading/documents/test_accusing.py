@@ -52,6 +52,7 @@ def test_what_stands_on_its_own_is_judged(verdicts, right, wrong):
         r"|\rho) = \sum_j r_j |j)",
         r"x \in ]0, 1[",
         r"\dot\rho = \gamma (L \rho L^\dagger - \rho)",
+        r"\dot\rho = 2 \sum_j L_j \rho L_j^\dagger - \sum_k \{L_k^\dagger L_k, \rho\}",
         r"\dot\rho = -i (H \rho - \rho H^\dagger)",
         r"\rho = \begin{pmatrix} p & u \\ v & 1 - p \end{pmatrix}",
     ],
@@ -146,6 +147,7 @@ def test_an_operator_that_occurs_nowhere_else_is_undefined(verdicts):
     ("terms", "verdict", "reason"),
     [
         (r"-i[H, \rho] + a \rho a^\dagger - \frac12 \{a^\dagger a, \rho\}", "definition", "keeps"),
+        (r"\sum_j g_j (2 L_j \rho L_j^\dagger - \{L_j^\dagger L_j, \rho\})", "definition", "keeps"),
         (r"-i[H, \rho] + a \rho a^\dagger - \{a^\dagger a, \rho\}", "refuted", "the trace"),
         (r"[H, \rho] + 2 a \rho a^\dagger - \{a^\dagger a, \rho\}", "refuted", "Hermiticity"),
         (r"\sum_j (2 L_j \rho L_j^\dagger + \{L_j^\dagger L_j, \rho\})", "refuted", "the trace"),

@@ -10,14 +10,17 @@ from symbolic_bath.reading.documents.equations import read_equations
 
 PAPER = Path(__file__).parents[4] / "shared" / "paper.tex"
 
-DIMER = r"""
+ANY_STATE = r"""
 boson = ['u', 'v']
 positive = ['t', 'J', '\kappa', '\beta']
 natural = ['n', 'm']
 state = 'w'
 subsystem = { L = 'u', R = 'v' }
-define = ['w(0) = w_L(0) \otimes w_R(0)', 'w_R(0) = (1 - e^{-\beta}) e^{-\beta v^\dagger v}']
 """
+DIMER = ANY_STATE + (
+    r"define = ['w(0) = w_L(0) \otimes w_R(0)',"
+    r"'w_R(0) = (1 - e^{-\beta}) e^{-\beta v^\dagger v}']" + "\n"
+)
 HOPPING = DIMER + r"hamiltonian = '\hbar J (u^\dagger v + v^\dagger u)'"
 DAMPING = DIMER + (
     r"hamiltonian = '\frac{\kappa}{2 \sqrt{e^{\kappa t} - 1}} (u^\dagger v + v^\dagger u)'"
@@ -38,27 +41,47 @@ subsystem = { S = 'a_1, \dots, a_M' }
 """
 
 
-@pytest.mark.parametrize(
-    ("toml", "formula", "right", "wrong"),
-    [
-        (HOPPING, r"u(t) = \cos(J t)\, u ? i \sin(J t)\, v", "-", "+"),
-        (HOPPING, r"\dot u^\dagger(t) = ? i J v^\dagger(t)", "+", "-"),
-        (HOPPING, r"U(t) = e^{? i J t (u^\dagger v + v^\dagger u)}", "-", "+"),
-        (HOPPING, r"{}_L\langle n| u w_L(t) |m\rangle_L = ? \langle n+1|w_L(t)|m\rangle_L", r"\sqrt{n+1}", r"\sqrt{n}"),
-        (DIMER, r"\Tr[u^\dagger(t) u(t) w(0)] ? 1 = \Tr[u u^\dagger w(t)]", "+", "-"),
-        (SPINS, r"\rho_{A,11}(t) = ?^2(J t)\, \rho_{A,11}(0)", r"\cos", r"\sin"),
-        (SPINS, r"\rho_{A,12}(t) = \cos(J t)\, \rho_{A,?}", "12", "21"),
-        (SPINS, r"\sigma_+ \rho_A \sigma_- = \begin{pmatrix} \rho_{A,?} & 0 \\ 0 & 0 \end{pmatrix}", "22", "11"),
-        (MODES, r"[a_1 + \cdots + a_M, a_1^\dagger + \cdots + a_M^\dagger] = ?", "M", "1"),
-        (MODES, r"(a_1^\dagger)^{n_1} \cdots (a_M^\dagger)^{n_M} |\mathbf{0}\rangle_S = \sqrt{n_1! \cdots n_M?} |\mathbf{n}\rangle_S", "!", ""),
-        (MODES, r"a_M \cdots a_1 a_1^\dagger \cdots a_M^\dagger |0, \dots, 0\rangle_S = ? |\mathbf{0}\rangle_S", "", "M"),
-    ],
-    ids=range(11),
-)  # fmt: skip
+CASES = [
+    (HOPPING, r"u(t) = \cos(J t)\, u ? i \sin(J t)\, v", "-", "+"),
+    (HOPPING, r"\dot u^\dagger(t) = ? i J v^\dagger(t)", "+", "-"),
+    (HOPPING, r"U(t) = e^{? i J t (u^\dagger v + v^\dagger u)}", "-", "+"),
+    (
+        HOPPING,
+        r"\langle n| u w_L(t) |m\rangle = \sqrt{?} \langle n+1| w_L(t) |m\rangle",
+        "n + 1",
+        "n",
+    ),
+    (ANY_STATE, r"\Tr[u^\dagger(t) u(t) w(0)] ? 1 = \Tr[u u^\dagger w(t)]", "+", "-"),
+    (SPINS, r"\rho_{A,11}(t) = ?^2(J t)\, \rho_{A,11}(0)", r"\cos", r"\sin"),
+    (SPINS, r"\rho_{A,12}(t) = \cos(J t)\, \rho_{A,?}", "12", "21"),
+    (
+        SPINS,
+        r"\sigma_+ \rho_A \sigma_- = \begin{pmatrix} \rho_{A,?} & 0 \\ 0 & 0 \end{pmatrix}",
+        "22",
+        "11",
+    ),
+    (MODES, r"[a_1 + \cdots + a_M, a_1^\dagger + \cdots + a_M^\dagger] = ?", "M", "1"),
+    (
+        MODES,
+        r"(a_1^\dagger)^{n_1} \cdots (a_M^\dagger)^{n_M} |\mathbf{0}\rangle_S"
+        r"= \sqrt{n_1! \cdots n_M?} |\mathbf{n}\rangle_S",
+        "!",
+        "",
+    ),
+    (
+        MODES,
+        r"a_M \cdots a_1 a_1^\dagger \cdots a_M^\dagger |0, \dots, 0\rangle_S"
+        r"= ? |\mathbf{0}\rangle_S",
+        "",
+        "M",
+    ),
+]
+
+
+@pytest.mark.parametrize(("toml", "formula", "right", "wrong"), CASES, ids=range(len(CASES)))
 def test_an_equation_is_proved_and_its_slip_refuted(verdicts, toml, formula, right, wrong):
     assert verdicts(formula.replace("?", right), toml=toml) == ["proved"]
-    expected = "undecided" if toml == DIMER else "refuted"
-    assert verdicts(formula.replace("?", wrong), toml=toml) in (["refuted"], [expected])
+    assert verdicts(formula.replace("?", wrong), toml=toml) == ["refuted"]
 
 
 @pytest.mark.parametrize(("rate", "verdict"), [(r"\bar n", "proved"), (r"2 \bar n", "refuted")])
@@ -74,11 +97,23 @@ def test_a_state_is_not_arbitrary_once_it_has_evolved(verdicts):
 
 
 def test_linear_equations_define_new_operators(verdicts):
-    system = r"u = \cosh r\, \hat P + \sinh r\, \hat Q^\dagger, \quad v = \cosh r\, \hat Q + \sinh r\, \hat P^\dagger"  # fmt: skip
+    system = r"""u = \cosh r\, \hat P + \sinh r\, \hat Q^\dagger, \quad
+        v = \cosh r\, \hat Q + \sinh r\, \hat P^\dagger"""
     inverse = r"\hat P = \cosh r\, u ? \sinh r\, v^\dagger"
     toml = "boson = 'u, v'\nreal = 'r'\noperator = 'P, Q'"
     found = verdicts(system, inverse.replace("?", "-"), inverse.replace("?", "+"), toml=toml)
     assert found == ["definition", "proved", "refuted"]
+
+
+def test_an_ansatz_for_an_evolved_operator_is_no_slip(verdicts):
+    assert verdicts(r"u(t) = x u + y v", toml=HOPPING) == ["undecided"]
+    assert verdicts(r"u(t) = f(t) u + h(t) v", toml=f"function = 'f, h'{HOPPING}") == ["undecided"]
+
+
+def test_a_state_with_free_coefficients_is_not_accused(verdicts):
+    state = r"w_L(0) = \sum_{n,m} c_{nm} |n\rangle\langle m|"
+    assert verdicts(state, toml=DIMER) == ["definition"]
+    assert verdicts(r"w_L(0) = J u^\dagger u + u", toml=DIMER) == ["refuted"]
 
 
 def test_a_defined_operator_evolves(verdicts):
