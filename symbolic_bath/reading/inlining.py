@@ -144,7 +144,10 @@ class _Inliner:
         if tree.kind == "name":
             return self._name(tree, (), EMPTY)
         hatted = {x.key for x in self.definitions if "hat" in x.name.marks}
-        if tree.kind in ("ket", "bra") and tree.sub.text in hatted:
+        if tree.kind in ("ket", "bra"):
+            label = tree.sub if tree.sub.text in hatted else self.tree(tree.sub)
+            return tree.with_children(label, tree.sup)
+        if tree.text == "Tr":
             return tree
         bound = set(map(key, summation_indices(tree.sub))) if tree.kind == "big" else set()
         if any(x.key in bound - hatted for x in self.definitions):

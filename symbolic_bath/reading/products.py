@@ -14,6 +14,7 @@ from symbolic_bath.reading.arguments import argument_length, is_bracketed
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.joining import joined, with_states_merged
 from symbolic_bath.reading.keywords import OPERATOR_KINDS
+from symbolic_bath.reading.kinds import are_arguments
 from symbolic_bath.reading.survey import is_dissipator
 from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, listed
 from symbolic_bath.reading.vocabulary import THIN
@@ -74,6 +75,9 @@ class _Run:
         if self._is_dissipator(item, following):
             return self._dissipator(item, self._take())
         call = core(following) if is_round(core(following)) else EMPTY
+        is_raised = following.kind == "power" and call and not are_arguments(call)
+        if is_raised and inner.kind == "name" and reader.kinds.of(inner).kind in OPERATOR_KINDS:
+            call = EMPTY
         if item.kind == "prescript":
             value = functions.hypergeometric(reader, item, call.children)
             return reader.wrapped(self._take(), value)

@@ -60,6 +60,7 @@ SPELLINGS = [
         [r"\bra n\bra0 ab\ket m\ket1", r"\bra{n,0}ab\ket m\ket1"],
     ),
     (a + b, [r"\resizebox{\ifdim\width>1cm 1cm\else\width\fi}{!}{$\displaystyle a + b$}"]),
+    (rho * (x + 1) ** (ad * a), [r"\rho(x+1)^{a^\dagger a}"]),
     (sb.trace(A) * B, [r"\Tr(A)B"]),
     (sb.trace(a * b * rho, over=b), [r"\Tr_B(ab\rho)", r"\Tr_b[ab\rho]"]),
     (sb.dissipator(a, rho) * A, [r"\mathcal{D}[a]\rho A", r"D[a](\rho)A"]),
