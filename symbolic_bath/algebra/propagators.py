@@ -76,11 +76,11 @@ class _Frames:
         if t not in hamiltonian.free_symbols:
             return -sp.I * t * hamiltonian
         late, early = sp.Dummy("s", real=True), sp.Dummy("u", real=True)
-        pair = (hamiltonian.xreplace({t: time}) for time in (late, early))
+        later, earlier = (hamiltonian.xreplace({t: time}) for time in (late, early))
         terms = self._rules.terms(hamiltonian)
         if any(t in word.free_symbols for word in terms):
             return None
-        if (bracket := scalar_bracket(*pair, known)) is None:
+        if (bracket := scalar_bracket(later, earlier, known)) is None:
             return None
         area = total((word, definite_integral(x, t, 0, t, known)) for word, x in terms.items())
         phase = sp.Integral(bracket, (early, 0, late), (late, 0, t)) if bracket != 0 else 0

@@ -3,8 +3,8 @@
 import sympy as sp
 
 from symbolic_bath.algebra.compounds import Evolved, Propagator
-from symbolic_bath.algebra.exponential_words import Words, leading_run, written
-from symbolic_bath.algebra.modes import BOSON, modes_of
+from symbolic_bath.algebra.exponential_words import Word, Words, leading_run, written
+from symbolic_bath.algebra.modes import BOSON, FERMION, modes_of
 from symbolic_bath.algebra.operators import UNITARY, operator
 from symbolic_bath.algebra.states import PartialTrace, Trace, support_of
 from symbolic_bath.algebra.substitution import substituted
@@ -43,7 +43,9 @@ def _for_any_unitary(claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal)
     """In a trace over bosons a propagator may cancel, where its closed form would hinder."""
     traces = claim.atoms(Trace, PartialTrace)
     bare = claim.replace(Evolved, lambda x, _: x)
-    bosonic = any(mode.species == BOSON for mode in modes_of(*claim.atoms(Propagator)))
+    species = {mode.species for mode in modes_of(*claim.atoms(Propagator))}
+    # An arbitrary operator is even in fermions, and a propagator need not be.
+    bosonic = BOSON in species and FERMION not in species
     if not (bosonic and bare.has(Propagator) and any(x.has(Propagator) for x in traces)):
         return None
     names = {}
@@ -58,26 +60,28 @@ def _for_any_unitary(claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal)
 
 def _by_integrands(words: Words, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
     """Two terms that each hold one integral cancel if their integrands do, run either way."""
-    found = [[x for x in word if isinstance(x, sp.Integral)] for word in words]
-    if [[len(limit) for x in own for limit in x.limits] for own in found] != [[3], [3]]:
-        return None
-    if any(x.has(sp.oo, -sp.oo) for [x] in found):
+    limits = [[x.limits for x in word if isinstance(x, sp.Integral)] for word in words]
+    if len(limits) != 2 or not all(len(own) == 1 and _is_bounded(own[0]) for own in limits):
         return None
     s = sp.Dummy("s", real=True)
-    for fractions in ((s, s), (s, 1 - s)):
-        total = sp.S.Zero
-        for (word, weight), [integral], fraction in zip(
-            words.items(), found, fractions, strict=True
-        ):
-            body, variable, lower, upper = outermost(integral)
-            value = (upper - lower) * substituted(
-                body, {variable: lower + fraction * (upper - lower)}
-            )
-            total += sp.Mul(weight, *(value if x is integral else x for x in word))
-        proof = subgoal(total, assumptions)
+    first, second = words.items()
+    for fraction in (s, 1 - s):
+        proof = subgoal(_integrand(*first, s) + _integrand(*second, fraction), assumptions)
         if proof and not any(x.has(s) for x in proof.conditions if not isinstance(x, str)):
             return Proof.by("comparing the integrands") + proof
     return None
+
+
+def _is_bounded(limits: tuple[sp.Tuple, ...]) -> bool:
+    return len(limits) == 1 and len(limits[0]) == 3 and not limits[0].has(sp.oo, -sp.oo)
+
+
+def _integrand(word: Word, weight: sp.Expr, fraction: sp.Expr) -> sp.Expr:
+    """The term with its integral taken over 0 ≤ fraction ≤ 1, and the integral sign left out."""
+    integral = next(x for x in word if isinstance(x, sp.Integral))
+    body, variable, lower, upper = outermost(integral)
+    value = (upper - lower) * substituted(body, {variable: lower + fraction * (upper - lower)})
+    return sp.Mul(weight, *(value if x is integral else x for x in word))
 
 
 def _by_leading_runs(words: Words, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:

@@ -1,5 +1,7 @@
 """Tensor products of operators as plain products on different modes."""
 
+from functools import partial
+
 import sympy as sp
 from sympy.core.symbol import Str
 
@@ -72,7 +74,7 @@ class _Places:
             return Operator(name, *expr.args[1:3], support, expr.args[4])
         if isinstance(expr, Ket):
             return expr.func(self._space(expr.modes, place), expr.args[1])
-        return with_arguments(expr, lambda part: self._within(part, place))
+        return with_arguments(expr, partial(self._within, place=place))
 
     def _space(self, named: tuple[Mode, ...], place: int) -> sp.Tuple:
         """The copies of the named modes; if none is named, the whole space of the place."""
@@ -88,7 +90,7 @@ class _Places:
             things = set().union(*map(_spaces_in, expr.args))
             for place, content in enumerate(self._contents):
                 if things <= content:
-                    return with_arguments(expr, lambda part, at=place: self._within(part, at))
+                    return with_arguments(expr, partial(self._within, place=place))
         return expr
 
     def _trace(self, trace: Trace) -> sp.Expr:

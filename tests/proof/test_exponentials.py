@@ -113,8 +113,8 @@ OPERATORS = {
         exp(-s * I * x * y) * exp(I * y * P) * exp(I * x * X),
     ),
     "braiding": lambda s: (
-        displace(alpha) * squeeze(r),
-        squeeze(r) * displace(alpha * cosh(r) + s * conjugate(alpha) * sinh(r)),
+        displace(x) * squeeze(r),
+        squeeze(r) * displace(x * exp(s * r)),
     ),
     "a power of a number": lambda s: (x**N * exp(y * ad), exp(s * x * y * ad) * x**N),
     "a whole turn": lambda s: (exp(2 * pi * I * (N + half)), -s),
