@@ -55,35 +55,21 @@ raised = d.step(
 
 d.heading("The trace over the bath")
 d.text("The two terms of", lowered, "commute, so its powers are binomial sums:")
-lowered_sum = d.step(
-    "os10",
-    a_t ** (s + n),
-    Sum(binomial(s + n, q) * (mu(t) * a) ** (s + n - q) * (nu(t) * b) ** q, (q, 0, s + n)),
-    using=lowered,
-)
-raised_sum = d.step(
-    "os10-dagger",
-    dagger(a_t) ** (s + m),
-    Sum(
-        binomial(s + m, p) * dagger(mu(t) * a) ** (s + m - p) * dagger(nu(t) * b) ** p,
-        (p, 0, s + m),
-    ),
-    using=raised,
-)
+powers = sb.binomial_expansion(lowered.rhs ** (s + n), q)
+lowered_sum = d.step("os10", a_t ** (s + n), powers, using=lowered)
+powers = sb.binomial_expansion(raised.rhs ** (s + m), p)
+raised_sum = d.step("os10-dagger", dagger(a_t) ** (s + m), powers, using=raised)
 d.text("The bath starts in the thermal state with mean occupation", nbar, ":")
 d.define("thermal", rho_B, model.bath_state)
 d.text("Its normally ordered moments are")
-moments = d.step(
-    "moments",
-    trace(dagger(b) ** p * b**q * rho_B),
-    sp.KroneckerDelta(p, q) * factorial(p) * nbar**p,
-)
+word = dagger(b) ** p * b**q
+moments = d.step("moments", trace(word * rho_B), sb.evaluate(trace(word * model.bath_state)))
 d.text("The oscillator starts in any state", rho_0, ", so that")
 d.define("reduced", rho_S, trace(U * rho_0 * rho_B * dagger(U), over=b))
 d.text(
     "The initial state enters through its moments, and the time through a product of amplitudes:"
 )
-d.define("char", chi(j, l), trace(dagger(a) ** j * a**l * rho_0))
+char = d.define("char", chi(j, l), trace(dagger(a) ** j * a**l * rho_0))
 
 
 def amplitudes(q: sp.Expr) -> sp.Expr:
@@ -111,11 +97,11 @@ split = d.step(
         * binomial(s + n, q)
         * amplitudes(q)
         * chi(s + m - p, s + n - q)
-        * trace(dagger(b) ** p * b**q * rho_B),
+        * moments.lhs,
         (q, 0, s + n),
         (p, 0, s + m),
     ),
-    using=[lowered_sum, raised_sum],
+    using=[lowered_sum, raised_sum, char],
 )
 d.text("By", moments, "only the terms with", sp.Eq(q, p), "remain. For all", n, "and", m, ",")
 weight = binomial(s + m, p) * binomial(s + n, p) * factorial(p) * nbar**p

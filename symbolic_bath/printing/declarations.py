@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.compounds import Propagator
-from symbolic_bath.algebra.modes import Mode, modes_of
+from symbolic_bath.algebra.modes import SPIN, Mode, modes_of
 from symbolic_bath.algebra.operators import GENERAL, Operator
 from symbolic_bath.printing import names
 from symbolic_bath.printing.latex import Printer, Subsystems, latex
@@ -45,6 +45,8 @@ class Declarer:
         printer = Printer(expressions)
         for mode in modes_of(*expressions):
             yield mode.name, f"{mode.species} {names.symbol_name(mode.name)}"
+            if mode.species == SPIN:
+                yield Mode, "convention qubit = excited"
         for modes, letter in self._subsystems.items():
             if modes <= set(modes_of(*expressions)):
                 yield modes, f"subsystem {names.symbol_name(letter)} = {_listed(modes, printer)}"
