@@ -18,7 +18,7 @@ a = sb.boson("a")
 d = sb.Derivation("The oscillator at every temperature", "oscillator")
 
 d.heading("Resumming the series")
-d.text("Of the initial quanta there survives the share")
+d.text("The share of the initial quanta that survives is")
 d.define("eta", eta, exp(-gamma * t))
 d.text("Meanwhile the bath adds a mean number of quanta")
 d.define("N", N, nbar * (1 - eta))
@@ -43,7 +43,7 @@ euler = d.step("euler", c(r, t), finite, assume=r >= -m, using=[total, gain])
 
 d.heading("The kernel")
 d.text("Every initial state is a combination of operators", ket(a, k) * dagger(ket(a, l)), ".")
-d.text("From here on we start from one of them, so that the moments are")
+d.text("We start from one of them, so that the moments are")
 value = KroneckerDelta(k - v, l - u) * sqrt(factorial(k) * factorial(l)) / factorial(k - v)
 moment = d.define("chi", chi(u, v), value)
 d.text("The ladder operators confirm this:")
@@ -63,8 +63,7 @@ rules = [euler, moment, result, term, loss]
 d.step("resummed", regrouped, rho(n, m, t), using=rules, assume=running)
 
 d.heading("The Lindblad equation")
-d.text("A finite sum outlives the series in a warm bath.")
-d.text("It solves the Lindblad equation at every temperature:")
+d.text("The series diverges in a warm bath, but the finite sum always solves the equation:")
 outflow = I * omega * (n - m) + gamma * (2 * nbar + 1) * (n + m) / 2 + gamma * nbar
 from_above = gamma * (nbar + 1) * sqrt((n + 1) * (m + 1)) * rho(n + 1, m + 1, t)
 from_below = gamma * nbar * sqrt(n * m) * rho(n - 1, m - 1, t)
@@ -78,9 +77,9 @@ d.text(
 kernel = d.define(
     "kernel", K(n, m, t), diagonal * Sum(T(n, m, j, t), (j, Max(0, n - k), Min(n, m)))
 )
-d.text("It is the same solution,")
+d.text("It is the same solution:")
 d.step("same", K(n, m, t), rho(n, m, t), using=[kernel, result, term], assume=running)
-d.text("and it starts from the right state:")
+d.text("It starts from the right state:")
 d.step("initial", K(n, m, 0), KroneckerDelta(n, k) * KroneckerDelta(m, l))
 
 d.export("oscillator", function="element", args=(n, m, k, l, t, omega, gamma, nbar), expr=kernel)

@@ -48,20 +48,23 @@ fock = d.step("fock", Sum(T(n, n, k, k, j, t), span), Sum(population, span), usi
 d.export("fock", args=(n, k, t, gamma, nbar), expr=fock)
 
 d.heading("Coherent states")
-d.text("The exponential series sums any initial elements that are powers. We define")
-amplitude = sqrt(tau / G)
+d.text("An amplitude shrinks by the factor")
+amplitude = d.define("lambda", sp.Function("lambda")(t), sqrt(eta) / G).lhs
+d.text("All the results will be made of the function")
 pairs = binomial(n, j) * binomial(m, j) * factorial(j) * (N / G) ** j
 polynomial = Sum(pairs * (amplitude * w) ** (n - j) * (amplitude * z) ** (m - j), (j, 0, Min(n, m)))
 scale = phase * exp((1 - tau) * w * z) / (G * sqrt(factorial(n) * factorial(m)))
-dyad = d.define("dyad", D(n, m, w, z, t), scale * polynomial)
+d.define("dyad", D(n, m, w, z, t), scale * polynomial)
 monomial = w**k * z**l / sqrt(factorial(k) * factorial(l))
-d.step("powers", evolved(monomial), D(n, m, w, z, t), using=[term, dyad])
+d.text("It is what becomes of initial elements that are powers:")
+d.step("powers", evolved(monomial), D(n, m, w, z, t))
 d.text("A coherent state has such elements:")
 state, bar, norm = sb.coherent(a, alpha), sp.conjugate(alpha), exp(-(abs(alpha) ** 2))
 
 
 def entry(x: sp.Expr) -> sp.Expr:
-    return sb.element(sb.ket(a, k), x * dagger(x), sb.ket(a, l))
+    """The initial element (k, l) of the pure state x."""
+    return dagger(sb.ket(a, k)) * x * dagger(x) * sb.ket(a, l)
 
 
 d.step("coherent-start", entry(state), norm * monomial.subs({w: alpha, z: bar}))
@@ -76,8 +79,10 @@ size = d.step("cat-norm", dagger(both) * both, 2 * (1 + norm**2)).rhs
 d.text("Its elements are four powers:")
 corners = [(x * alpha, y * bar) for x in (1, -1) for y in (1, -1)]
 d.step("cat-start", entry(both), norm * sum(monomial.subs({w: x, z: y}) for x, y in corners))
-d.text("Each evolves on its own, which gives the normalised state")
-fringes = sum(D(n, m, x, y, t) for x, y in corners)
+d.text("Each evolves on its own, and together they fill only the even diagonals:")
+halves = (1 + (-1) ** (n + m)) * (D(n, m, alpha, bar, t) + D(n, m, alpha, -bar, t))
+fringes = d.step("cat-parity", sum(D(n, m, x, y, t) for x, y in corners), halves).rhs
+d.text("The normalised state is therefore")
 superposed = d.define("cat", cat(n, m, t), norm * fringes / size)
 d.export("cat", args=(n, m, alpha, *bath), expr=superposed)
 
@@ -101,9 +106,9 @@ contractions = binomial(p, j) * binomial(q, j) * factorial(j) * N**j
 surviving = eta ** ((p + q) / 2 - j) * chi(p - j, q - j)
 moment = exp(I * omega * (p - q) * t) * Sum(contractions * surviving, (j, 0, Min(p, q)))
 moments = d.define("moments", M(p, q, t), moment)
-d.text("This starts correctly,")
+d.text("This has the right initial value:")
 d.step("moments-start", M(p, q, 0), chi(p, q))
-d.text("and solves the equations:")
+d.text("It also solves the equations:")
 change = rate * M(p, q, t) + gamma * nbar * p * q * M(p - 1, q - 1, t)
 d.step("moments-change", Derivative(M(p, q, t), t), change, assume=[t > 0, gamma > 0])
 d.text("From a thermal state the sum closes:")
