@@ -46,6 +46,11 @@ class Rewriter:
             self._letters[expr] = Letter.of(expr)
         return self._letters[expr]
 
+    def add_rule(self, first: Letter, second: Letter, product: Words) -> None:
+        """Replace two letters by `product`, also in words that were formed before."""
+        self.rules[first, second] = product
+        self._appended.clear()
+
     def scalar(self, expr: sp.Expr) -> Words:
         """A commuting expression as a polynomial."""
         value = self._scalars.read(expr)

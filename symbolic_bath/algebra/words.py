@@ -81,6 +81,13 @@ class WordReader:
             for word in words
         ]
 
+    def impose(self, zero: sp.Expr) -> None:
+        """Rewrite by `zero` = 0 from now on, if its leading word has two letters."""
+        algebra, polynomial = self.algebra, dict(self.read(zero))
+        lead = max(polynomial, key=lambda word: (len(word), [x.order for x in word]), default=())
+        if len(lead) == 2 and _is_plain(factor := algebra.coefficient(polynomial.pop(lead))):
+            algebra.add_rule(*lead, algebra.product(algebra.scalar(-1 / factor), polynomial))
+
     def cleared(self, polynomial: Words) -> Iterator[Words]:
         """Multiples by invertible operators that cancel an inverse at either end of a word."""
         for inverse, inverted in self.inverses.items():
@@ -146,7 +153,7 @@ class WordReader:
         """For G = (c X + R)⁻¹ with a number c: G X = (1 − G R)/c and X G = (1 − R G)/c."""
         algebra = self.algebra
         factor = algebra.coefficient(inverted[lead,])
-        if not (factor.is_Rational or (factor / sp.I).is_Rational):
+        if not _is_plain(factor):
             return
         self.inverses[inverse] = inverted
         rest = {word: value for word, value in inverted.items() if word != (lead,)}
@@ -154,6 +161,10 @@ class WordReader:
         for pair, factors in (((inverse, lead), (alone, rest)), ((lead, inverse), (rest, alone))):
             remainder = algebra.product(algebra.scalar(-1 / factor), *factors)
             algebra.rules[pair] = algebra.total([algebra.scalar(1 / factor), remainder])
+
+
+def _is_plain(factor: sp.Expr) -> bool:
+    return bool(factor.is_Rational or (factor / sp.I).is_Rational)
 
 
 def _is_finite(expr: sp.Expr) -> bool:

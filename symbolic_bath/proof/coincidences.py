@@ -56,7 +56,7 @@ def index_cases(expr: sp.Expr, assumptions: Assumptions) -> Iterator[Case]:
         yield from index_cases(*_fixed(expr, assumptions, *_solved(gap)))
         yield from index_cases(expr, assumptions.plus(sp.Ne(gap, 0)))
     else:
-        yield _numbered(expr), assumptions
+        yield _numbered(expr, assumptions), assumptions
 
 
 def _undecided_gap(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr | None:
@@ -87,10 +87,10 @@ def _fixed(expr: sp.Expr, assumptions: Assumptions, symbol: sp.Symbol, value: sp
     return substituted(expr, {symbol: value}), Assumptions([*facts, *sign_facts(symbol, value)])
 
 
-def _numbered(expr: sp.Expr) -> sp.Expr:
+def _numbered(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
     """Give unused numbers to the symbolic modes, which are known to differ from all others."""
     expr = expr.xreplace({ket: _merged(ket) for ket in expr.atoms(Ket)})
-    modes = modes_of(expr)
+    modes = modes_of(expr, *assumptions.facts)
     used = [int(entry) for mode in modes for entry in mode.index if entry.is_Integer]
     numbers = count(max(used, default=0) + 1)
     symbolic = [mode for mode in modes if mode.free_symbols]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from symbolic_bath.algebra.compounds import Propagator
+from symbolic_bath.algebra.node import adjoint
 from symbolic_bath.algebra.operators import Ladder, Pauli
 from symbolic_bath.algebra.packing import ordered_terms
 from symbolic_bath.algebra.words import WordReader
@@ -68,6 +69,10 @@ def _prove_in_words(
     difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal
 ) -> Proof | None:
     reader = WordReader(difference, assumptions)
+    equations = (fact for fact in assumptions.facts if isinstance(fact, sp.Eq))
+    for zero in (x.lhs - x.rhs for x in equations if not (x.lhs - x.rhs).is_commutative):
+        reader.impose(zero)
+        reader.impose(adjoint(zero))
     claims = [(reader.read(difference), 0)]
     for claim, rounds in claims:
         coefficients = (coefficient for _, coefficient in reader.terms(claim))

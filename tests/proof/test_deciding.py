@@ -150,6 +150,29 @@ def test_a_failure_inside_a_prover_is_a_warning_and_no_verdict(monkeypatch):
     assert "agreed numerically" in verdict.reason
 
 
+@pytest.mark.parametrize(
+    ("fact", "lhs", "rhs"),
+    [
+        ((sb.commutator(A, B), x), sb.commutator(A**2, B**2), 4 * x * B * A + 2 * x**2),
+        ((A * B, B * A), sb.dagger(A + B) ** 2, sb.dagger(A**2 + 2 * A * B + B**2)),
+        ((A**2, A), (1 - A) ** 5, 1 - A),
+        ((a * A, x * A), a * ad * a * A, x * (x * ad + 1) * A),
+    ],
+    ids=["canonical", "commuting", "projector", "eigenvalue"],
+)
+def test_an_assumed_relation_between_operators_is_used(fact, lhs, rhs):
+    assumed = Assumptions([sp.Eq(*fact)])
+    assert decide(lhs, rhs, assumed, timeout=None)
+    assert decide(lhs, rhs, timeout=None).status == "refuted"
+    assert decide(lhs, rhs + A * B, assumed, timeout=None).status == "undecided"
+
+
+def test_a_relation_for_one_mode_says_nothing_of_a_mode_with_any_index():
+    dark = Assumptions([sp.Eq(sb.boson("a", 1) * A, 0)])
+    assert ProofSearch().prove(sb.boson("a", 1) ** 2 * A, dark)
+    assert not ProofSearch().prove(sb.boson("a", j) ** 2 * A, dark)
+
+
 def test_contradictory_assumptions_prove_nothing():
     assert decide(x, x + 1, Assumptions([x > 1, x < 0])).status == "undecided"
 
