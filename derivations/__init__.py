@@ -13,6 +13,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
         "states",
         "closed forms from Fock, coherent, cat and thermal states, and the moments",
     ),
+    "coupling": ("coupling", "any coupling: the time-local equation, and the coupling for a rate"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
