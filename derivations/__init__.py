@@ -14,6 +14,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
         "closed forms from Fock, coherent, cat and thermal states, and the moments",
     ),
     "coupling": ("coupling", "any coupling: the time-local equation, and the coupling for a rate"),
+    "heat": ("heat", "two baths: the steady state and the heat currents"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
