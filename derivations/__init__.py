@@ -15,6 +15,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     ),
     "coupling": ("coupling", "any coupling: the time-local equation, and the coupling for a rate"),
     "heat": ("heat", "two baths: the steady state and the heat currents"),
+    "gain": ("gain", "a pair-creating coupling: the Lindblad equation of an amplifier"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
