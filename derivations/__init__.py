@@ -16,6 +16,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     "coupling": ("coupling", "any coupling: the time-local equation, and the coupling for a rate"),
     "heat": ("heat", "two baths: the steady state and the heat currents"),
     "gain": ("gain", "a pair-creating coupling: the Lindblad equation of an amplifier"),
+    "squeezed": ("squeezed", "a squeezed bath, and a driven oscillator"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
