@@ -17,6 +17,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     "heat": ("heat", "two baths: the steady state and the heat currents"),
     "gain": ("gain", "a pair-creating coupling: the Lindblad equation of an amplifier"),
     "squeezed": ("squeezed", "a squeezed bath, and a driven oscillator"),
+    "hopping": ("hopping", "a dimer and a trimer of bosons, in their normal modes"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
