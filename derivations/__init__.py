@@ -18,6 +18,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     "gain": ("gain", "a pair-creating coupling: the Lindblad equation of an amplifier"),
     "squeezed": ("squeezed", "a squeezed bath, and a driven oscillator"),
     "hopping": ("hopping", "a dimer and a trimer of bosons, in their normal modes"),
+    "fermions": ("fermions", "real fermions: the formula with signs, one level and a dimer"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
