@@ -19,6 +19,7 @@ SCRIPTS: dict[str, tuple[str, str]] = {
     "squeezed": ("squeezed", "a squeezed bath, and a driven oscillator"),
     "hopping": ("hopping", "a dimer and a trimer of bosons, in their normal modes"),
     "fermions": ("fermions", "real fermions: the formula with signs, one level and a dimer"),
+    "interacting": ("interacting", "counterexamples for a Kerr oscillator and two coupled spins"),
 }
 APPENDICES = ("A", "B", "C", "D", "E")
 
