@@ -218,7 +218,7 @@ class Model:
 
     @cached_property
     def _obstruction(self) -> Obstruction | None:
-        return find_obstruction(self._evolution)
+        return find_obstruction(self._evolution, self._normal)
 
     @cached_property
     def _generator(self) -> Lindbladian:
@@ -227,7 +227,7 @@ class Model:
         except UnsupportedError as error:
             reason = f"no master equation can be derived: {error}"
         if found := self._obstruction:
-            reason += f". {found.explanation(self._normal.on_sites)}"
+            reason += f". {found.explanation}"
         raise UnsupportedError(reason)
 
     def _operator(self, op: object) -> sp.Expr:

@@ -4,8 +4,9 @@ If Λx = Tr_B[x(t) ρ_B] is x + t Λ₁x + t² Λ₂x + …, such an equation ca
 needs Λ₂ = ½Λ₁Λ₁. Both sides are finite sums of commutators, even where x(t) has no closed form.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -13,10 +14,11 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.compounds import Commutator
 from symbolic_bath.algebra.modes import FERMION
-from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.algebra.operators import Lower
 from symbolic_bath.baths.evolution import Evolution
-from symbolic_bath.baths.polynomials import collected, degree, tidy_terms
-from symbolic_bath.proof.counterexample import Counterexample, find_counterexample
+from symbolic_bath.baths.normal_modes import NormalModes
+from symbolic_bath.baths.polynomials import collected, degree, ladders, tidy_terms
+from symbolic_bath.proof.counterexample import find_counterexample
 
 # Powers of t are counted in halves. The coupling for a constant rate starts with 1/√t.
 HALF_POWERS = (-1, 0, 1, 2)
@@ -34,31 +36,30 @@ class Obstruction:
     first: sp.Expr
     second: sp.Expr
     markovian: sp.Expr
-    counterexample: Counterexample
-
-    def explanation(self, on_sites: Callable[[sp.Expr], sp.Expr]) -> str:
-        """The counterexample in a sentence."""
-        return (
-            "No Lindblad equation with constant coefficients holds: the term of order t² in the "
-            f"mean of {on_sites(self.probe)} (lhs) is not the one that such an equation draws "
-            f"from the term of order t (rhs). Counterexample: {self.counterexample}"
-        )
+    explanation: str
 
 
-def find_obstruction(evolution: Evolution) -> Obstruction | None:
-    """The counterexample for the first ladder or hopping operator that has one."""
+def find_obstruction(evolution: Evolution, normal: NormalModes) -> Obstruction | None:
+    """The counterexample for the first product of at most two ladder operators that has one."""
     expansion, known = _expansion(evolution), evolution.assumptions
     if expansion is None:
         return None
     modes = evolution.composite.system
-    candidates = [*map(Lower, modes), *(Raise(x) * Lower(y) for x, y in product(modes, repeat=2))]
+    pairs = (x * Lower(y) for x, y in product(reversed(ladders(modes)), modes))
+    candidates = [*map(Lower, modes), *pairs]
     for probe in (x for x in candidates if degree(x, FERMION) % 2 == 0):
         first, second = (evolution.average(dyson(expansion, probe, order)) for order in (2, 4))
         markovian = evolution.average(dyson(expansion, first, 2) / 2)
-        if tidy_terms(second - markovian, known) and (
-            found := find_counterexample(second, markovian, known, "full").counterexample
-        ):
-            return Obstruction(expansion, probe, first, second, markovian, found)
+        if not tidy_terms(second - markovian, known):
+            continue
+        search = find_counterexample(normal.on_sites(second), normal.on_sites(markovian), known)
+        if search.counterexample:
+            explanation = (
+                "No Lindblad equation with constant coefficients holds: the term of order t² in "
+                f"the mean of {normal.on_sites(probe)} (lhs) is not the one that such an equation "
+                f"draws from the term of order t (rhs). Counterexample: {search.counterexample}"
+            )
+            return Obstruction(expansion, probe, first, second, markovian, explanation)
     return None
 
 
@@ -82,16 +83,23 @@ def dyson(expansion: Sequence[sp.Expr], x: sp.Expr, order: int) -> sp.Expr:
 
 def _expansion(evolution: Evolution) -> tuple[sp.Expr, ...] | None:
     """None if H(t) is no power series in √t that starts with 1/√t or later."""
-    root = sp.Dummy("s", positive=True)
-    parts = dict.fromkeys(HALF_POWERS, sp.S.Zero)
+    parts = [sp.S.Zero for _ in HALF_POWERS]
     for word, value in tidy_terms(evolution.composite.hamiltonian, evolution.assumptions):
-        if any(part.has(evolution.t) for part in value.atoms(AppliedUndef, sp.Integral)):
+        constant, varying = value.as_independent(evolution.t, as_Add=False)
+        if (series := _series(varying, evolution.t)) is None:
             return None
-        regular = root * value.subs(evolution.t, root**2)
-        try:
-            series = sp.Poly(regular.series(root, 0, len(HALF_POWERS)).removeO(), root)
-        except (sp.PolynomialError, sp.PoleError, NotImplementedError):
-            return None
-        for power in HALF_POWERS:
-            parts[power] += series.nth(power + 1) * word
-    return tuple(collected(part, evolution.assumptions) for part in parts.values())
+        parts = [part + constant * x * word for part, x in zip(parts, series, strict=True)]
+    return tuple(collected(part, evolution.assumptions) for part in parts)
+
+
+@lru_cache(maxsize=64)
+def _series(value: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...] | None:
+    if any(part.has(t) for part in value.atoms(AppliedUndef, sp.Integral, sp.Piecewise)):
+        return None
+    root = sp.Dummy("s", positive=True)
+    regular = root * value.subs(t, root**2)
+    try:
+        series = sp.Poly(regular.series(root, 0, len(HALF_POWERS)).removeO(), root)
+    except (sp.PolynomialError, sp.PoleError, NotImplementedError):
+        return None
+    return tuple(series.nth(power + 1) for power in HALF_POWERS)

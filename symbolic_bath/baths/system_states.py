@@ -11,7 +11,7 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.building import element, ket
 from symbolic_bath.algebra.modes import BOSON, Mode, sorted_modes
 from symbolic_bath.algebra.node import adjoint, as_expression
-from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket
+from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket, MatrixElement
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.polynomials import declaration_hint, tidy_terms
 from symbolic_bath.baths.shortening import shortened
@@ -60,13 +60,13 @@ def dyads_of(initial: object, whole: Composite) -> list[Dyad]:
 
 
 def expectation(x: sp.Expr, state: Sequence[Dyad], assumptions: Assumptions) -> sp.Expr:
-    """Tr[x ρ] for a polynomial x, as a sum over the weights of the dyads."""
+    """Tr[x ρ] for a polynomial x. Each element of an arbitrary ρ keeps a term of its own."""
     terms = tidy_terms(x, assumptions)
     total = sp.S.Zero
     for weight, left, right in state:
         parts = (c * evaluate(adjoint(right) * word * left, assumptions) for word, c in terms)
         total += weight * shortened(sp.Add(*parts), assumptions)
-    return total
+    return total if total.has(MatrixElement) else shortened(total, assumptions)
 
 
 def _from_ket(vector: sp.Expr, modes: tuple[Mode, ...], assumptions: Assumptions) -> list[Dyad]:

@@ -165,7 +165,7 @@ HOPPING = J * (dagger(a) * a2 + dagger(a2) * a)
 c2, d2 = sb.fermion("c", 2), sb.fermion("d", 2)
 REFUSED = {
     "Hubbard": (
-        J * dagger(c) * c * dagger(c2) * c2 + dagger(c) * c2 + dagger(c2) * c,
+        J * dagger(c) * c * dagger(c2) * c2,
         {c: d, c2: d2},
     ),
     "Ising": (J * S.z * sb.spin("S", 2).z, {S: Y, sb.spin("S", 2): sb.spin("Y", 2)}),

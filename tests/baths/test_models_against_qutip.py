@@ -68,7 +68,8 @@ class Case:
         """ρ_S(TIME), from a purification of the bath. The time is t = s², to tame 1/√t."""
         weights, vectors = np.linalg.eigh(self.state(self.levels).full())
         kept = weights > 1e-11
-        start = np.kron(self.start().full(), vectors[:, kept] * np.sqrt(weights[kept]))
+        kept[-2:] = True
+        start = np.kron(self.start().full(), vectors[:, kept] * np.sqrt(abs(weights[kept])))
         root = s + sp.Rational(1, 10**13)
         whole = 2 * root * (self.hamiltonian + self.rest).subs(t, root**2)
         energy = to_qutip(whole, self.levels, modes=[*self.system, *self.bath], time=s)
