@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from symbolic_bath.reading.formulas import parse_latex as parse_latex
     from symbolic_bath.reading.verify import verify as verify
     from symbolic_bath.sums.closed_form import closed_form as closed_form
+    from symbolic_bath.sums.closed_form import explain_closed_form as explain_closed_form
     from symbolic_bath.sums.telescoping import certificate as certificate
 
 _HOMES = {
@@ -76,6 +77,7 @@ _HOMES = {
     "evaluate": "proof.fock_values",
     "evolved": "algebra.building",
     "exp": "algebra.building",
+    "explain_closed_form": "sums.closed_form",
     "fermion": "algebra.operators",
     "heisenberg": "algebra.heisenberg",
     "ket": "algebra.building",
