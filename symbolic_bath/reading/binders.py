@@ -193,7 +193,9 @@ def _usual_range(
         ends = (-sp.oo, sp.oo) if is_shifted else (first, reader.mode_count)
         is_sure = bool(modes) and not is_shifted and not holding(sp.KroneckerDelta, sp.exp)
     else:
-        ends, is_sure = (0, sp.oo), bool(counted)
+        binomials = (x.args for x in sp.Mul.make_args(term) if isinstance(x, sp.binomial))
+        tops = (n for n, k in binomials if k == index and n.is_integer and n.is_nonnegative)
+        ends, is_sure = (0, next((n for n in tops if not n.has(index)), sp.oo)), bool(counted)
     reading = f"a sum over {index} runs from {ends[0]} to {ends[1]}"
     reader.note(Guess(str(index), reading, "give the limits of the sum", vague=not is_sure))
     return sp.S(ends[0]), sp.S(ends[1])

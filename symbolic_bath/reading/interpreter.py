@@ -20,6 +20,7 @@ from symbolic_bath.reading.kinds import (
     DISPLACEMENT,
     FUNCTION,
     IDENTITY,
+    NUMBER,
     OCCUPATION,
     Kinds,
     are_arguments,
@@ -228,7 +229,7 @@ class Interpreter:
             return sp.S.One
         if kind in (FUNCTION, DISPLACEMENT) and not self.variables_of(tree):
             raise BeyondError(f"{key(tree)} is a function, but has no argument here", tree.at)
-        if kind in ("number", FUNCTION):
+        if kind in (NUMBER, FUNCTION):
             return self.symbols.value(self._with_label_below(tree))
         self.note_unknown(tree)
         if kind in MODE_KINDS:
@@ -257,9 +258,10 @@ class Interpreter:
             self.unknown.add(key(tree))
             return functions.displacement(self, tree, call.children)
         is_lone = are_arguments(call)
-        if kind == "number" and is_lone and not self.is_given(tree) and key(tree) not in CONSTANTS:
+        could_be_function = key(tree) not in CONSTANTS and not self.kinds.has_operator(call)
+        if kind == NUMBER and is_lone and could_be_function and not self.is_given(tree):
             self.vague(key(tree), f"{key(tree)}(...) is a product", f"declare {key(tree)}")
-        if kind in ("number", IDENTITY) or self.kinds.has_operator(call):
+        if kind in (NUMBER, IDENTITY) or self.kinds.has_operator(call):
             return None
         letters = {part.text for part in call.walk() if part.kind == "name"}
         if kind in OPERATOR_KINDS:

@@ -155,7 +155,8 @@ class _Run:
             )
         jump, first = reader.expr(core(bracket).sub), core(self._peek())
         is_arbitrary = first.kind == "name" and reader.kinds.of(first).kind in OPERATOR_KINDS
-        state = self._reached("factor" if is_arbitrary or first.kind == "group" else "term")
+        usual = "factor" if is_arbitrary or first.kind == "group" else "term"
+        state = self.rest() if first.kind == "ket" else self._reached(usual)
         if not marks:
             return Dissipator(jump, state)
         rate = adjoint(jump) * jump

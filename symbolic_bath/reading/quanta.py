@@ -108,8 +108,9 @@ class Quanta:
         if len(below) > 1 or len(below[0].text) > 1 and below[0].kind == "number":
             raise BeyondError("cannot tell the component of this spin", name.at)
         usual = "site" if self._is_lowering(name) or self._has_sites_below(name) else "axis"
-        is_site = self._reader.convention("subscript", usual, shown=usual == "site") == "site"
-        return (EMPTY, below + sites) if is_site else (below[0], sites)
+        rivals = ["axis", *["site"] * (below[0].kind == "number")]
+        choice = self._reader.convention("subscript", usual, rivals, shown=usual == "site")
+        return (EMPTY, below + sites) if choice == "site" else (below[0], sites)
 
     def spin(self, name: Tree) -> sp.Expr:
         component, site = self._parted(name)
