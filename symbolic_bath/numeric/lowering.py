@@ -267,7 +267,7 @@ class _Lowering:
         if isinstance(expr, sp.cosh | sp.sinh):
             total, steady = self.wide(Total(*expr.rewrite(sp.exp, deep=False).args)), True
         else:
-            total = self._folded("wide_plus", [self.wide(term) for term in expr.args])
+            total = self._folded("wide_add", [self.wide(term) for term in expr.args])
             steady = (
                 expr.is_Add and not analysis.needs_range(expr) and steady_terms(expr) is not None
             )

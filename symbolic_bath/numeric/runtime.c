@@ -144,6 +144,15 @@ static wide wide_plus(wide x, wide y) {
     return in_range((wide){sum, scale, creal(noise)});
 }
 
+/* A sum that the formula writes out. It may well vanish, so its share of noise does not grow. */
+static wide wide_add(wide x, wide y) {
+    wide total = wide_plus(x, y);
+    const double size = cabs(shifted(x.mantissa, x.scale - total.scale))
+                      + cabs(shifted(y.mantissa, y.scale - total.scale));
+    if (size > 0) total.noise *= cabs(total.mantissa) / size;
+    return total;
+}
+
 /* One number computed in two ways: `plain` has more digits, and `w` more range. */
 static wide wide_unless_in_range(number plain, wide w) {
     const int underflow = rough_size(plain) + rough_size(shifted(w.mantissa, w.scale)) < DBL_MIN;

@@ -93,6 +93,9 @@ def wide_plus(x: Number, y: Number) -> Number:
     return x + y
 
 
+wide_add = wide_plus
+
+
 def wide_exp(x: Number) -> Number:
     return mpmath.exp(x)
 

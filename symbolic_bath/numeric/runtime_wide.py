@@ -135,6 +135,16 @@ def wide_plus(x: Wide, y: Wide) -> Wide:
     return wide_result(x.mantissa + y.mantissa, x.scale, x.noise + y.noise)
 
 
+def wide_add(x: Wide, y: Wide) -> Wide:
+    """A sum that the formula writes out. It may well vanish, so its share of noise does not grow."""
+    total = wide_plus(x, y)
+    if is_absent(total.noise):
+        return total
+    size = sum(abs(shifted(w.mantissa, w.scale - total.scale)) for w in (x, y))
+    share = np.where(size > 0, abs(total.mantissa) / size, 1)
+    return Wide(total.mantissa, total.scale, total.noise * share)
+
+
 def wide_unless_in_range(plain: Array, w: Wide) -> Wide:
     """One number computed in two ways: `plain` has more digits, and `w` more range."""
     tiny = float_format().tiny

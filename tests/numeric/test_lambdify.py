@@ -142,6 +142,8 @@ def test_cancellation_is_followed_through_nested_sums():
     assert nested(2) == close(np.exp(-4), 1e-11)
     with pytest.warns(RuntimeWarning, match="cancel"):
         nested(5)
+    with pytest.warns(RuntimeWarning, match="cancel"):
+        lambdify(x, exp(x) * (inner + exp(-x)))(30)
 
 
 def test_a_branch_not_taken_neither_warns_nor_spoils_the_type():

@@ -108,9 +108,10 @@ def test_oscillator_at_extreme_arguments(exported, exact_kernel, run_c):
 
 
 @pytest.mark.filterwarnings("ignore:up to .* of the weight")
-@pytest.mark.parametrize(("levels", "offset"), [(12, 1), (200, 130), (1000, 920)])
-@pytest.mark.parametrize(("t", "nbar"), [(0.05, 0), (0.4, 3)])
-def test_the_propagator_follows_the_derived_kernel(levels, offset, t, nbar, exported):
+@pytest.mark.parametrize(("levels", "offset"), [(12, 1), (200, 150), (1000, 960)])
+@pytest.mark.parametrize(("damping", "nbar"), [(1, 0), (5, 3)])
+def test_the_propagator_follows_the_derived_kernel(levels, offset, damping, nbar, exported):
+    t = damping / levels
     element = function(exported("oscillator", "python"), "element")
     ket = np.exp(1j * np.arange(levels) ** 2) / np.sqrt(levels)
     rho = numeric.oscillator(ket, t, omega=OMEGA, gamma=GAMMA, nbar=nbar)[0]

@@ -96,6 +96,7 @@ FAMILIES = {
             (Sum(x**j, (j, 0, k), (k, 0, n)), (n + 1 - x * (1 - x ** (n + 1)) / (1 - x)) / (1 - x)),
             (Sum(k, (k, 3, n)), sp.Piecewise((n * (n + 1) / 2 - 3, n > 2), (0, True))),
             (Sum((-1) ** k * binomial(n, k), (k, 0, n)), sp.KroneckerDelta(n, 0)),
+            (eta * (Sum(x**k / 3, (k, 0, n)) - Sum(x**j / 3, (j, 0, n))), sp.S.Zero),
             (sp.Product(x + k, (k, 0, n - 1)), sp.rf(x, n)),
             (sp.Product(k, (k, 1, 100 * n)) / factorial(100 * n), sp.S.One),
         ],
@@ -196,7 +197,7 @@ def test_c(family, run_c):
         ("small exponents", [1, 8, 10]),
         ("large parts", [2, 13]),
         ("supports", [0, 8]),
-        ("finite loops", [5]),
+        ("finite loops", [6]),
         ("polynomials", [0]),
     ],
 )
