@@ -7,13 +7,14 @@ from itertools import pairwise
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbolic_bath.algebra.operators import Operator
+from symbolic_bath.algebra.states import NamedKet
 from symbolic_bath.proof.deciding import decide
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.inlining import Definition, definition, inlined
 from symbolic_bath.reading.interpreter import Interpreter
-from symbolic_bath.reading.keywords import MODE_KINDS, OPERATOR_KINDS
-from symbolic_bath.reading.labels import main_names
+from symbolic_bath.reading.keywords import MODE_KINDS
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.relations import chain
 from symbolic_bath.reading.syntax import Tree, factors, key, parts, spelled
@@ -90,17 +91,22 @@ class Conditions:
         if are_names and any(part.kind == "dots" for part in sides[-1].children):
             first = sides[-1].children[0]
             self._declare(names, "natural" if first.kind == "number" else "integer")
-        if signs == ["="] and (quality := _quality(*sides)) and next(iter(quality))[0].isupper():
+        if signs == ["="] and (quality := _quality(*sides)):
             self.declarations |= Declarations(quality)
+        elif may_define and (found := self._new_definition(condition, earlier)):
+            self.definitions.append(found)
+        else:
+            self.relations.append(condition)
+        return None
+
+    def _new_definition(self, condition: Statement, earlier: int) -> Definition | None:
+        """A second equation for one name is a constraint, not a definition."""
+        signs = _signs(condition)
+        if len(signs) > 1 or signs[0] not in EQUALITIES:
             return None
-        found = None
-        if may_define and len(signs) == 1 and signs[0] in EQUALITIES:
-            found = definition(*sides[:: -1 if signs == ["=:"] else 1])
-        if found and all(
-            found.key != x.key or found.name.sup != x.name.sup for x in self.definitions[earlier:]
-        ):
-            return self.definitions.append(found)
-        return self.relations.append(condition)
+        found = definition(*condition.sides[:: -1 if signs == ["=:"] else 1])
+        taken = [known.name.without("hat") for known in self.definitions[earlier:]]
+        return found if found and found.name.without("hat") not in taken else None
 
     def _declare(self, names: list[Tree], domain: str) -> None:
         self.declarations |= Declarations(domains={key(name): domain for name in names})
@@ -138,37 +144,38 @@ class Conditions:
         return True
 
     def facts(self, reader: Interpreter) -> list[Boolean]:
-        """The relations between numbers. Whatever is left out makes the reading vague."""
+        """The relations as SymPy's. Whatever is left out makes the reading vague."""
         facts: list[Boolean] = []
         left_out = list(self.unread)
         for condition in self.relations:
-            signs = ["=" if sign in EQUALITIES else sign for sign in _signs(condition)]
-            try:
-                fact = chain(reader, condition.sides, signs)
-            except BeyondError:
-                fact = sp.true
-                left_out += [] if _is_reminder(reader, condition) else [condition]
-            facts.append(facts.pop() | fact if "or" in condition.words and facts else fact)
-        if any("or" in condition.words for condition in left_out):
-            facts = []
+            if (fact := _fact(reader, condition)) is None:
+                left_out.append(condition)
+            else:
+                facts.append(facts.pop() | fact if "or" in condition.words and facts else fact)
         for condition in left_out:
             if any(_KINDS.get(word) in MODE_KINDS for word in condition.words):
                 raise BeyondError("declare the bosons and fermions by name", condition.at)
             reading = f"the condition at column {condition.at.column} is not used"
-            reader.vague("condition", reading, "state it as a definition or a relation of numbers")
-        return facts
+            reader.vague("condition", reading, "state it as a definition or a relation")
+        # Without one of its alternatives, a condition would be narrower than it was stated.
+        has_alternatives = any("or" in x.words for x in (*self.relations, *self.unread))
+        return [] if left_out and has_alternatives else facts
 
 
-def _is_reminder(reader: Interpreter, condition: Statement) -> bool:
-    """Whether a condition restates a rule of the modes. One that would change them is refused."""
-    names = (name for side in condition.sides for name in main_names(side))
-    kinds = {reader.kinds.of(name).kind for name in names}
-    if kinds.isdisjoint(MODE_KINDS) or not kinds.isdisjoint(OPERATOR_KINDS):
-        return False
-    values = [reader.expr(side) for side in condition.sides]
-    if set(_signs(condition)) <= EQUALITIES and all(decide(*x) for x in pairwise(values)):
-        return True
-    raise BeyondError("this condition on operators cannot be assumed", condition.at)
+def _fact(reader: Interpreter, condition: Statement) -> Boolean | None:
+    signs = ["=" if sign in EQUALITIES else sign for sign in _signs(condition)]
+    try:
+        if set(signs) != {"="} or not any(map(reader.kinds.has_operator, condition.sides)):
+            return chain(reader, condition.sides, signs)
+        values = sp.Tuple(*map(reader.expr, condition.sides))
+    except BeyondError:
+        return None
+    if values.has(Operator, NamedKet) or all(value.is_commutative for value in values):
+        return sp.And(*(sp.Eq(*pair, evaluate=False) for pair in pairwise(values)))
+    # A rule of the modes may be restated, but not changed.
+    if not all(decide(*pair) for pair in pairwise(values)):
+        raise BeyondError("this condition on operators cannot be assumed", condition.at)
+    return sp.true
 
 
 def _quality(left: Tree, right: Tree) -> dict[str, str]:
@@ -176,6 +183,8 @@ def _quality(left: Tree, right: Tree) -> dict[str, str]:
     items = factors(left) + factors(right) * (right.text not in ("1", "I"))
     daggered = [item.sub for item in items if item.kind == "dagger" and item.sub.kind == "name"]
     if len(items) != 2 or len(daggered) != 1 or daggered[0] not in items or daggered[0].sup:
+        return {}
+    if not daggered[0].text[0].isupper():
         return {}
     return {key(daggered[0]): "unitary" if right.text in ("1", "I") else "hermitian"}
 

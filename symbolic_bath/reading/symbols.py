@@ -59,7 +59,7 @@ class Symbols:
         if function is None:
             calls = (use.call for use in self._survey.of(name))
             # To SymPy, a function with real values commutes whatever its arguments are.
-            of_operators = any(map(self._reader.kinds.has_operator, calls))
+            of_operators = bool(arguments) and any(map(self._reader.kinds.has_operator, calls))
             assumptions = {} if of_operators else self._domains.assumptions(name)
             function = sp.Function(spelling.removesuffix("()"), **assumptions)
         return function(*index, *arguments)

@@ -127,5 +127,5 @@ def _facts(statements: tuple[Statement, ...], declarations: Declarations) -> tup
     reader = Interpreter(conditions.trees(), declarations)
     facts = conditions.facts(reader)
     if any(guess.subject == "condition" for guess in reader.guesses):
-        raise ReadError("beside SymPy sides, assume only relations of numbers", statements[0].at)
+        raise ReadError("beside SymPy sides, assume only exact relations", statements[0].at)
     return tuple(facts)

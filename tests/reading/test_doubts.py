@@ -127,7 +127,7 @@ def test_the_three_conventions_for_a_spins_ladder(ladder, factor):
         r"\ket0\bra0 + \ket1\bra1 = 1",
         r"[\mu a+\nu a^\dagger, \mu^* a^\dagger + \nu^* a] = 1, \quad |\mu|^2 - |\nu|^2 = 1",
         r"x^2 = 4 \Rightarrow x^4 = 16",
-        r"e^Ae^B = e^{A+B} \quad\text{if } [A,B]=0",
+        r"e^Ae^B = e^{A+B} \quad\text{if } [A,B]=c",
         r"[b,b^\dagger] = 1 \quad\text{with } \{b,b^\dagger\} = 1",
         r"[b,b^\dagger] = 1 \quad\text{for fermions}",
         r"\sin x = x \quad\text{for small } x",

@@ -61,6 +61,7 @@ SPELLINGS = [
     ),
     (a + b, [r"\resizebox{\ifdim\width>1cm 1cm\else\width\fi}{!}{$\displaystyle a + b$}"]),
     (rho * (x + 1) ** (ad * a), [r"\rho(x+1)^{a^\dagger a}"]),
+    (sp.Function("gamma_", real=True)(j) * (sb.boson("a", j) + A), [r"\gamma_j(a_j + A)"]),
     (sb.trace(A) * B, [r"\Tr(A)B"]),
     (sb.trace(a * b * rho, over=b), [r"\Tr_B(ab\rho)", r"\Tr_b[ab\rho]"]),
     (sb.dissipator(a, rho) * A, [r"\mathcal{D}[a]\rho A", r"D[a](\rho)A"]),

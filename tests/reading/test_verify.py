@@ -83,6 +83,7 @@ def test_both_signs_are_checked():
             r"[u a + v a^\dagger, u^* a^\dagger + v^* a] = 1",
             r"\quad (|u|^2 - |v|^2 = 1)",
         ),
+        ("[A, B^2] = 2cB", r"\quad\text{if } [A, B] = c"),
         (r"A^\dagger B A = A B A", r"\quad\text{if } A^\dagger = A"),
     ],
 )
@@ -144,7 +145,7 @@ def test_a_verdict_renders_in_a_notebook():
         (["x = x"], {"convention": {"ladder": "quarter"}}, "one of half, full, root"),
         (["x = x"], {"assume": 3}, "must be a relation"),
         (["x = x"], {"timeout": 0}, "positive number"),
-        ([x, x], {"assume": "[A, B] = 0"}, "relations of numbers"),
+        ([x, x], {"assume": r"x \ll 1"}, "only exact relations"),
         ([" % nothing"], {}, "empty"),
     ],
 )
