@@ -23,8 +23,9 @@ benchmarks: $(VENV)/.benchmarks
 	set -e; for script in $(filter-out %/timing.py,$(wildcard benchmarks/*.py)); do \
 		$(BIN)/python $$script; done
 
-notebooks: $(VENV)/.notebooks
-	$(BIN)/jupyter-execute --inplace notebooks/*.ipynb
+# Runs the notebooks, and stores their outputs.
+notebooks: $(VENV)/.test
+	$(BIN)/python tests/test_notebooks.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -176,13 +177,11 @@ class ArithmeticPrinter:
 
     def _join(self, parts: list[str]) -> str:
         tex = parts[0]
-        for part in parts[1:]:
+        for previous, part in pairwise(parts):
             if part[0].isdigit():
                 gap = r" \cdot "
             else:
-                crowded = tex.endswith(("!", ")")) and part[0] != "("
-                crowded = crowded or part.startswith((r"\sqrt", "{}_"))
-                gap = r"\, " if crowded and not self._in_script else " "
+                gap = r"\, " if _crowds(previous, part) and not self._in_script else " "
             tex += gap + BEFORE_FACTOR + part
         return tex
 
@@ -204,6 +203,13 @@ class ArithmeticPrinter:
         simple = expr.is_Symbol or expr is sp.pi or expr is sp.I or expr.is_Integer and expr >= 0
         closed = isinstance(expr, AppliedUndef | sp.Abs | sp.binomial)
         return tex if (simple or closed) and not tex.endswith("'") else self.fence(tex)
+
+
+def _crowds(left: str, right: str) -> bool:
+    """Whether two neighbouring factors need a thin space."""
+    after_sign = left.endswith("!") or left.startswith(r"\sqrt")
+    after_bracket = left.endswith(")") and right[0] != "("
+    return after_sign or after_bracket or right.startswith((r"\mathrm{Tr}", "{}_"))
 
 
 def _reciprocal(power: sp.Pow) -> sp.Expr:

@@ -18,6 +18,8 @@ _CONTINUATION = 2.3
 _DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 13.0, 9.0, 12.0, 1000.0
 # `aligned` cannot cross a page, so taller displays are set row by row.
 _TALLEST_BLOCK = 12
+# The point of alignment, until the rows are joined: a matrix has ampersands of its own.
+_TAB = "\t"
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,11 @@ def display(sides: Sequence[str], relation: str = "=", label: str = "", end: str
     rows = _rows([*sides[:-1], sides[-1] + end], relation)
     star, tag = ("", rf"\label{{{label}}}") if label else ("*", "")
     if len(rows) > _TALLEST_BLOCK:
-        body = " \\notag \\\\\n".join(rows)
+        body = " \\notag \\\\\n".join(rows).replace(_TAB, "&")
         return f"\\begin{{align{star}}}\n{body}{tag}\n\\end{{align{star}}}"
     body = _block(rows)
-    left = max(width(row.partition("&")[0]) for row in rows)
-    if left + max(width(row.partition("&")[2]) for row in rows) > LINE_WIDTH + 1:
+    left = max(width(row.partition(_TAB)[0]) for row in rows)
+    if left + max(width(row.partition(_TAB)[2]) for row in rows) > LINE_WIDTH + 1:
         # What cannot break, such as a wide matrix, shrinks to fit.
         body = rf"\resizebox{{{_NO_WIDER}}}{{!}}{{$\displaystyle {body}$}}"
     return f"\\begin{{equation{star}}}{tag}\n{body}\n\\end{{equation{star}}}"
@@ -51,14 +53,14 @@ def aligned(sides: Sequence[str], relation: str = "=") -> str:
 
 def _block(rows: list[str]) -> str:
     if len(rows) == 1:
-        return rows[0].replace("&", "", 1)
-    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+        return rows[0].replace(_TAB, "")
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows).replace(_TAB, "&") + "\n\\end{aligned}"
 
 
 def _rows(sides: list[str], relation: str) -> list[str]:
     left, *rights = sides
     rights = [f"{relation} {right}" for right in rights]
-    if width(whole := unmarked(f"{left} &{' '.join(rights)}")) <= _SHORT_CHAIN:
+    if width(whole := unmarked(f"{left} {_TAB}{' '.join(rights)}")) <= _SHORT_CHAIN:
         return [whole]
     left_width = width(unmarked(left))
     widest = max((width(unmarked(right)) for right in rights), default=0.0)
@@ -66,10 +68,10 @@ def _rows(sides: list[str], relation: str) -> list[str]:
     below = [_lines(right, LINE_WIDTH - _INDENT) for right in rights]
     no_longer = sum(map(len, beside)) <= sum(map(len, below))
     if rights and (left_width + widest <= LINE_WIDTH or left_width <= _WIDEST_LEFT and no_longer):
-        rows = [row for lines in beside for row in _indented(lines, "&")]
+        rows = [row for lines in beside for row in _indented(lines, _TAB)]
         return [f"{unmarked(left)} {rows[0]}", *rows[1:]]
-    rows = _indented(_lines(left, LINE_WIDTH), "&")
-    return rows + [row for lines in below for row in _indented(lines, r"&\quad ")]
+    rows = _indented(_lines(left, LINE_WIDTH), _TAB)
+    return rows + [row for lines in below for row in _indented(lines, rf"{_TAB}\quad ")]
 
 
 def _indented(lines: list[str], start: str) -> list[str]:

@@ -185,14 +185,14 @@ class Printer(FunctionPrinter):
 
     def print_Trace(self, expr: states.Trace) -> str:
         operand = self.fence(self.print(expr.operand), "[", "]")
-        return rf"\operatorname{{Tr}}{self._subsystem(expr.modes)}{operand}"
+        return rf"\mathrm{{Tr}}{self._subsystem(expr.modes)}{operand}"
 
     def print_PartialTrace(self, expr: states.PartialTrace) -> str:
         # Even a trace over every mode in sight is partial: an arbitrary operator acts on more.
         space, self._space = self._space, frozenset()
         subscript = self._subsystem(expr.modes)
         self._space = space
-        return rf"\operatorname{{Tr}}{subscript}{self.fence(self.print(expr.operand), '[', ']')}"
+        return rf"\mathrm{{Tr}}{subscript}{self.fence(self.print(expr.operand), '[', ']')}"
 
     def print_MatrixLiteral(self, expr: arrays.MatrixLiteral) -> str:
         outer, self._in_table = self._in_table, True

@@ -1,5 +1,6 @@
 """Derivations as Markdown with mathematics, for notebooks."""
 
+import html
 import re
 from collections.abc import Sequence
 
@@ -9,7 +10,14 @@ from symbolic_bath.printing.breaking import aligned
 
 def escape_markdown(text: str) -> str:
     """Plain text as Markdown that shows it."""
-    return re.sub(r"([\\`*_\[\]<>$#|&~])", r"\\\1", " ".join(text.split()))
+    plain = re.sub(r"([\\`*_\[\]$#|~])", r"\\\1", " ".join(text.split()))
+    return html.escape(plain, quote=False)
+
+
+def markdown_math(tex: str) -> str:
+    r"""Our LaTeX without what GitHub refuses or takes for HTML: `\operatorname`, < and >."""
+    named = re.sub(r"\\operatorname(\{[^{}]*\})", r"\\mathop{\\mathrm\1}", tex)
+    return named.replace("<", r"\lt ").replace(">", r"\gt ")
 
 
 def markdown(section: blocks.Section) -> str:
@@ -26,7 +34,7 @@ def markdown_block(block: blocks.Block, keys: list[str]) -> str:
     if isinstance(block, blocks.Paragraph):
         return markdown_inline(block.parts, keys)
     number = rf"\qquad\text{{({keys.index(block.key) + 1})}}" if block.key in keys else ""
-    formula = aligned(block.sides, block.relation).replace("\n", " ")
+    formula = markdown_math(aligned(block.sides, block.relation)).replace("\n", " ")
     note = f"\n\n<sub>{markdown_inline(block.note, keys)}</sub>" if block.note else ""
     return f"$${formula}{number}$${note}"
 
@@ -36,7 +44,7 @@ def markdown_inline(parts: Sequence[blocks.Inline], keys: Sequence[str] = ()) ->
 
     def piece(part: blocks.Inline) -> str:
         if isinstance(part, blocks.Math):
-            return f"${part.tex}$"
+            return f"${markdown_math(part.tex)}$"
         if isinstance(part, blocks.Reference):
             known = part.key in keys
             return f"({keys.index(part.key) + 1 if known else escape_markdown(part.key)})"

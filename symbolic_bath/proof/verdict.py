@@ -6,8 +6,9 @@ from typing import Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbolic_bath.printing.blocks import Math
 from symbolic_bath.printing.latex import latex
-from symbolic_bath.printing.markdown import escape_markdown, markdown_inline
+from symbolic_bath.printing.markdown import escape_markdown, markdown_inline, markdown_math
 from symbolic_bath.proof.counterexample import Counterexample
 from symbolic_bath.proof.counterexample_text import counterexample_text
 from symbolic_bath.scalars.evidence import Axiom
@@ -16,6 +17,7 @@ Status = Literal["proved", "refuted", "undecided"]
 
 JSON_FORMAT = 1
 EXIT_STATUS = {"proved": 0, "refuted": 1, "undecided": 3}
+_RELATIONS = {"proved": "=", "refuted": r"\ne", "undecided": r"\overset{?}{=}"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,7 +77,10 @@ class Verdict:
         return "\n".join([self._headline(), *rows])
 
     def _repr_markdown_(self) -> str:
-        claim = "" if self.lhs is None else f"$${latex(self.lhs)} = {latex(self.rhs)}$$\n\n"
+        claim = ""
+        if self.lhs is not None:
+            tex = f"{latex(self.lhs)} {_RELATIONS[self.status]} {latex(self.rhs)}"
+            claim = f"$${markdown_math(tex)}$$\n\n"
         rows = (f"- {name}: {'; '.join(map(_markdown, items))}" for name, items in self._details())
         return f"{claim}**{escape_markdown(self._headline())}**\n\n" + "\n".join(rows)
 
@@ -83,4 +88,4 @@ class Verdict:
 def _markdown(item: object) -> str:
     if isinstance(item, Counterexample):
         return markdown_inline(counterexample_text(item))
-    return f"${latex(item)}$" if isinstance(item, sp.Basic) else escape_markdown(str(item))
+    return markdown_inline([Math(latex(item)) if isinstance(item, sp.Basic) else str(item)])

@@ -8,6 +8,7 @@ from symbolic_bath.printing import blocks
 from symbolic_bath.printing.breaking import display
 from symbolic_bath.printing.document import document, fragment
 from symbolic_bath.printing.latex import Printer
+from symbolic_bath.printing.markdown import markdown_inline
 from symbolic_bath.printing.pdf import typeset
 
 a = sb.boson("a")
@@ -57,3 +58,14 @@ def test_without_pdflatex_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(sb.InputError, match="apt-get install texlive"):
         typeset("")
+
+
+def test_a_matrix_on_the_left_keeps_its_ampersands():
+    matrix = sb.latex(sp.Matrix([[1, 0]]))
+    assert f"{matrix} = x" in display([matrix, "x"])
+    assert display([matrix, *[Printer([LONG[0]]).print(LONG[0])] * 2]).count("1 & 0") == 1
+
+
+def test_markdown_avoids_what_github_cannot_render():
+    text = markdown_inline(["x > 0 &", blocks.Math(sb.latex(sp.re(sp.Symbol("z")) < 1))])
+    assert text == r"x &gt; 0 &amp; $\mathop{\mathrm{Re}}(z) \lt  1$"

@@ -29,7 +29,7 @@ rho = sb.operator("rho_S", kind="density", on=a)
             sb.element(sb.ket(a, n), rho(t).diff(t), sb.ket(a, m)),
             r"\langle n|\dot{\hat{\rho}}_{S}(t)|m\rangle",
         ),
-        (sb.trace(sb.operator("rho"), over=b), r"\operatorname{Tr}_{b}[\hat{\rho}]"),
+        (sb.trace(sb.operator("rho"), over=b), r"\mathrm{Tr}_{b}[\hat{\rho}]"),
         (sp.Sum(x**k, (k, 0, n)) * a, r"\biggl(\sum_{k=0}^{n} x^{k}\biggr)\, \hat{a}"),
         (sp.I * sp.Symbol("i"), r"\mathrm{i} i"),
         (2 * 3**n, r"2 \cdot 3^{n}"),
