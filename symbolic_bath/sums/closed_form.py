@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbolic_bath.errors import InputError
+from symbolic_bath.deadline import within
+from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 from symbolic_bath.scalars.evidence import Proof
 from symbolic_bath.sums.binding import BINDERS, peeled
@@ -15,6 +16,8 @@ from symbolic_bath.sums.regions import Unsolved
 from symbolic_bath.sums.solving import guarded, solve
 
 Facts = Iterable[Boolean] | Boolean | Assumptions
+
+_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,13 @@ class ClosedForm:
         return "\n".join(lines + [f"certificate: {x.lhs} = {x.rhs}" for x in self.certificates])
 
 
-def closed_form(expr: sp.Expr, assume: Facts = ()) -> sp.Expr:
+def closed_form(expr: sp.Expr, assume: Facts = (), timeout: float | None = _SECONDS) -> sp.Expr:
     """Replace each `Sum` and `Product` in `expr` by a proved closed form, where there is one.
 
     The result equals `expr` wherever that is defined and the facts in `assume` hold. Small
     cases and conditions for convergence become a `Piecewise`, which has no value where a series
-    diverges. A sum is empty if its upper limit is below the lower one.
+    diverges. A sum is empty if its upper limit is below the lower one. One that takes more
+    than `timeout` seconds stays as it is.
 
     >>> k, n = sp.symbols("k n", integer=True, nonnegative=True)
     >>> x = sp.Symbol("x")
@@ -50,10 +54,12 @@ def closed_form(expr: sp.Expr, assume: Facts = ()) -> sp.Expr:
     >>> closed_form(sp.Sum(k * x**k, (k, 0, sp.oo)), assume=abs(x) < 1)
     x/(1 - x)**2
     """
-    return _Closer(_assumptions(assume), guard=True).replaced(_expression(expr))
+    return _Closer(_assumptions(assume), _seconds(timeout), guard=True).replaced(_expression(expr))
 
 
-def explain_closed_form(expr: sp.Expr, assume: Facts = ()) -> ClosedForm:
+def explain_closed_form(
+    expr: sp.Expr, assume: Facts = (), timeout: float | None = _SECONDS
+) -> ClosedForm:
     """The closed form of `expr`, with its methods, conditions and certificates.
 
     >>> k, x = sp.Symbol("k", integer=True), sp.Symbol("x")
@@ -61,7 +67,7 @@ def explain_closed_form(expr: sp.Expr, assume: Facts = ()) -> ClosedForm:
     >>> found.form, found.conditions
     (1/(1 - x), (Abs(x) < 1,))
     """
-    closer = _Closer(_assumptions(assume), guard=False)
+    closer = _Closer(_assumptions(assume), _seconds(timeout), guard=False)
     form, record = closer.replaced(_expression(expr)), closer.record
     equations = tuple(certificate.as_equation() for certificate in record.certificates)
     return ClosedForm(form, record.proof.methods, record.proof.conditions, equations)
@@ -69,7 +75,7 @@ def explain_closed_form(expr: sp.Expr, assume: Facts = ()) -> ClosedForm:
 
 def summed(expr: sp.Expr, assumptions: Assumptions = NO_ASSUMPTIONS) -> tuple[sp.Expr, Proof]:
     """`expr` with its sums and products closed, under the conditions that the proof lists."""
-    closer = _Closer(assumptions, guard=False)
+    closer = _Closer(assumptions, None, guard=False)
     return closer.replaced(expr), closer.record.proof
 
 
@@ -79,6 +85,12 @@ def _expression(expr: object) -> sp.Expr:
     if not isinstance(expr, sp.Basic | sp.MatrixBase):
         raise InputError(f"expr must be a SymPy expression, but it was a {type(expr).__name__}")
     return expr
+
+
+def _seconds(timeout: object) -> float | None:
+    if timeout is None or (isinstance(timeout, int | float) and timeout > 0):
+        return timeout
+    raise InputError(f"timeout must be a positive number of seconds or None, not {timeout!r}")
 
 
 def _assumptions(assume: Facts) -> Assumptions:
@@ -95,6 +107,7 @@ class _Closer:
     """With `guard`, conditions for convergence go into the result instead of the proof."""
 
     assumptions: Assumptions
+    timeout: float | None
     guard: bool
     outermost: bool = True
     record: Record = field(default_factory=Record)
@@ -109,8 +122,8 @@ class _Closer:
         if not isinstance(expr, BINDERS):
             return expr.func(*map(self.replaced, expr.args))
         try:
-            form, condition, record = solve(expr, self.assumptions)
-        except Unsolved:
+            form, condition, record = within(self.timeout, lambda: solve(expr, self.assumptions))
+        except (Unsolved, LimitError):
             _, k, lower, upper = peeled(expr)
             ends = [(k, lower), (upper, k)] if k.is_integer else []
             return self._inside(
@@ -128,7 +141,7 @@ class _Closer:
         if not body.has(*BINDERS):
             return node
         known = [fact for fact in self.assumptions.facts if not fact.has(*bound)]
-        inner = _Closer(Assumptions([*known, *facts]), guard=True, outermost=False)
+        inner = _Closer(Assumptions([*known, *facts]), self.timeout, guard=True, outermost=False)
         closed = inner.replaced(body)
         self.record.include(inner.record)
         limits = node.limits[-1:] if isinstance(node, BINDERS) else node.limits

@@ -28,7 +28,9 @@ def union(inside: Sequence[Region], outside: Sequence[Region], assumptions: Assu
     for fact in list(reversed(common)):
         if separates(others := [other for other in common if other != fact]):
             common = others
-    quotients = tuple(pair for region in inside for pair in region.quotients)
+    # The regions may differ in a remainder, but each quotient is the same floor in all of them.
+    pairs = (pair for region in inside for pair in region.quotients)
+    quotients = tuple((name, sp.floor(value.as_coeff_Add()[1])) for name, value in pairs)
     return sp.And(*(_balanced(fact, Region(assumptions, quotients=quotients)) for fact in common))
 
 

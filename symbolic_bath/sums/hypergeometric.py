@@ -10,7 +10,7 @@ from symbolic_bath.scalars.zero import is_zero
 from symbolic_bath.sums.convergence import Pochhammer, pochhammer
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Region, Unsolved, expanded, slope
-from symbolic_bath.sums.terms import Term, require_off_poles
+from symbolic_bath.sums.terms import Term, is_discrete, require_off_poles
 
 Parameters = list[sp.Expr]
 
@@ -21,7 +21,9 @@ def terminating(
     shape: Term, k: sp.Symbol, last: sp.Expr, region: Region, record: Record
 ) -> sp.Expr:
     """Σ_{k=0}^{last} shape as hypergeometric polynomials, if the terms vanish past one end."""
-    for candidate in (shape, shape.at({k: last - k})):
+    # Run backwards, C(a, k) would give a function with poles at the integers a.
+    reversible = all(is_discrete(x) for x, _ in shape.gammas)
+    for candidate in [shape, shape.at({k: last - k})][: 1 + reversible]:
         falling = [(x, p) for x, p in candidate.gammas if is_integer(x) and _falls(x, k)]
         if any(power > 0 for _, power in falling):
             continue
