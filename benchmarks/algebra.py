@@ -5,7 +5,7 @@
 Each library starts from the same operands, written in its own operators, and ends at its own
 ordered form. Where a peer may order after every product or once at the end, the quicker way
 counts. SymPy's cache and ours are cleared before each run, and each result is compared with ours,
-which is checked on Fock states. The time of a peer counts even where its result is wrong,
+which is checked on Fock states. The time of a peer counts even where its result differs,
 and one that is stopped counts with the time that it had spent.
 """
 
@@ -174,7 +174,7 @@ def compare(workload):
             cells.append(f"> {duration(seconds)}")
         else:
             same = agrees(library, results, expected)
-            cells.append(duration(seconds) + ("" if same else " (wrong)"))
+            cells.append(duration(seconds) + ("" if same else " (differs)"))
     ratios = [f"{min(times[exact]):.1f}×" if times[exact] else "n/a" for exact in (True, False)]
     back = duration(conversion_time(expected))
     return [workload.name, duration(ours), *cells, *ratios, back], min(times[True])

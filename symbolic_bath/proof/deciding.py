@@ -9,7 +9,6 @@ import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.mode_ranges import indices_in_range
-from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import PartialTrace, Trace
 from symbolic_bath.algebra.unattached import attached
 from symbolic_bath.deadline import TimeLimitError, within
@@ -27,7 +26,6 @@ Reformulation = tuple[sp.Expr, Proof]
 DEFAULT_SECONDS = 10.0
 # Shares of the time that is left. The provers leave some for the full search.
 _QUICK_SEARCH_SHARE, _PROOF_SHARE, _DIFFERENCE_SHARE = 0.5, 0.7, 0.3
-_LONGEST_DIFFERENCE = 200
 
 
 def decide(
@@ -95,22 +93,21 @@ class _Trial:
         )
 
     def _timed(self, share: float, work: Callable[[], Result]) -> Result | None:
-        if self._timeout is None:
-            return work()
+        """The result of `work`, or None if it fails or outlasts its share of the time left."""
+        spent = time.monotonic() - self._start
         try:
-            return within(share * max(0, self._timeout - (time.monotonic() - self._start)), work)
+            return within(self._timeout and share * max(0, self._timeout - spent), work)
         except TimeLimitError:
             self._timed_out = True
-            return None
-
-    def _search(self, effort: str, share: float) -> Search:
-        claim = self._lhs, self._rhs, self._assumptions.plus(*self._in_range)
-        try:
-            found = self._timed(share, lambda: find_counterexample(*claim, effort))
         except (SymbolicBathError, RecursionError, Warning):
             raise
         except Exception as error:
-            return Search(None, 0, reported_failure("the evaluator", error))
+            self._provers.reasons.append(reported_failure("a search", error))
+        return None
+
+    def _search(self, effort: str, share: float) -> Search:
+        claim = self._lhs, self._rhs, self._assumptions.plus(*self._in_range)
+        found = self._timed(share, lambda: find_counterexample(*claim, effort))
         return found or Search(None, 0, "")
 
     def _prove(self, claims: Sequence[Reformulation]) -> Proof | None:
@@ -146,16 +143,9 @@ class _Trial:
 
     def _difference(self) -> sp.Expr | None:
         """lhs − rhs in a simple form, if it has one."""
-        from symbolic_bath.algebra.ordering import normal_order
-        from symbolic_bath.scalars.tidy import tidy
+        from symbolic_bath.proof.difference import simple_difference
 
-        raw = self._lhs - self._rhs
-        try:
-            simple = normal_order(raw) if raw.has(Node) else tidy(raw, self._assumptions)
-        except SymbolicBathError:
-            return None
-        informative = not simple.has(sp.Sum) and len(str(simple)) <= _LONGEST_DIFFERENCE
-        return simple if informative else None
+        return simple_difference(self._lhs - self._rhs, self._assumptions)
 
 
 def _taken_to_commute(expr: sp.Basic) -> sp.Expr | None:

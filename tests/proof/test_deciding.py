@@ -110,6 +110,11 @@ def test_a_refutation_shows_the_difference_of_the_sides():
     assert "**refuted**" in verdict._repr_markdown_()
 
 
+def test_the_difference_has_its_matrix_elements_worked_out():
+    mean = sb.element(sb.ket(a, n), (a + ad) ** 2, sb.ket(a, n))
+    assert decide(mean, n + 1, timeout=None).difference == n
+
+
 def test_a_plain_exponent_is_read_as_a_count_and_that_is_said():
     p = sp.Symbol("p")
     verdict = decide(sb.commutator(ad * a, ad**p), p * ad**p)
