@@ -61,8 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(*found, findings.summary(found), sep="\n")
         if advice:
-            print("To decide more, declare these (--declare, or `% symbolic-bath:` comments):")
-            print(*(f"  {line} (in {count})" for line, count in advice), sep="\n")
+            print("To decide more (with --declare or `% symbolic-bath:` comments):")
+            print(*(f"  {line} ({findings.displays(count)})" for line, count in advice), sep="\n")
     if arguments.report:
         write_atomically(arguments.report, typeset(report(arguments.file.name, found)).pdf)
         print(f"Wrote {arguments.report}", file=sys.stderr)

@@ -88,7 +88,7 @@ def test_the_report_typesets_our_printing_and_none_of_the_authors_commands(paper
     paper.write_text(
         PAPER
         + r"""\[ x = \text{\openin 50\% é} + \sin y_\text{max} \label{a_b&\evil} \]
-\[ \evil{\write18} = 1 \]
+\[ \evil{\write18} = 1 \] \[ {\hat a^\dagger}^2 = \hat b'^2 \]
 \[ \binom{n}{k}! \le \begin{cases} \sqrt[3]{\bar z'} & z > 0 \\ \|\vec v\| \end{cases} \]
 \[ \frac{d^2}{dt^2} {}_S\langle n|\dot{\hat\rho}|m\rangle \approx \int_0^1 \lfloor s \rfloor ds \]"""
     )
@@ -96,6 +96,6 @@ def test_the_report_typesets_our_printing_and_none_of_the_authors_commands(paper
     assert not [
         command for command in (r"\evil", r"\write", r"\openin", r"\ad ") if command in text
     ]
-    assert r"{a}^{\dagger}" in text
+    assert r"{a{}}^{\dagger}" in text
     if shutil.which("pdflatex"):
         assert typeset(text).warnings == ()

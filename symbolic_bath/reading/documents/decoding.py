@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from symbolic_bath.errors import InputError, LimitError
@@ -20,6 +21,7 @@ _DECLARED = re.compile(
     rb"^\s*%\s*!\s*TEX\s+encoding\s*=\s*([\w-]+)|^\s*\\usepackage\[(\w+)\]\{inputenc\}",
     re.IGNORECASE | re.MULTILINE,
 )
+_STRAY = re.compile("[\\udc80-\\udcff]")
 _BINARY = re.compile(r"\A%PDF-|[\x00-\x08]")
 
 
@@ -50,10 +52,13 @@ def _decoded(data: bytes) -> str:
     even, odd = data[::2].count(0), data[1::2].count(0)
     if max(even, odd) > len(data) / 8 and min(even, odd) < max(even, odd) / 4:
         return data.decode("utf-16-be" if even > odd else "utf-16-le")
-    declared = [(match[1] or match[2]).decode() for match in _DECLARED.finditer(data[:10_000])]
-    for encoding in ("utf-8", *declared, "cp1252"):
-        try:
-            return data.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-    return data.decode("latin-1")
+    text = data.decode("utf-8", "surrogateescape")
+    for match in _DECLARED.finditer(data[:10_000]) if _STRAY.search(text) else ():
+        with suppress(UnicodeError, LookupError):
+            return data.decode((match[1] or match[2]).decode())
+    # A byte that is no UTF-8 is Windows-1252, whether it is the only one or they all are.
+    return _STRAY.sub(_as_windows, text)
+
+
+def _as_windows(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")

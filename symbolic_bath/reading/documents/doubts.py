@@ -105,7 +105,8 @@ def _about_the_names(claim: Claim, trial: Trial) -> Iterator[str]:
     verdict, unknown = trial.link.verdict, trial.link.unknown
     left, right = set(modes_of(verdict.lhs)), set(modes_of(verdict.rhs))
     letters = {spelling.partition("_")[0] for spelling in unknown}
-    if left and right and any(mode.name.partition("_")[0] in letters for mode in left ^ right):
+    undeclared = any(mode.name.partition("_")[0] in letters for mode in left ^ right)
+    if undeclared and left - right and right - left:
         yield "it is no identity, and may relate one mode to another"
     if len(left | right) == 1 and any(x.is_Integer for mode in left | right for x in mode.index):
         yield "it fails for a mode, but the subscript may name a quadrature"

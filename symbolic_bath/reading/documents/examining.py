@@ -69,12 +69,17 @@ def _examined(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Ruling
     for failure, required in requirements(claim):
         trial = tried(required, clock)
         statuses.append(trial.status)
-        is_firm = all(claim.glossary.is_firm(entry, claim.equation) for entry in trial.entries)
-        if trial.status == "refuted" and is_firm:
-            return _related(_refutation(trial, f"{failure}: "), claim, trial)
+        if trial.status == "refuted" and _is_firm(claim, trial):
+            # No constraint on the symbols excuses this.
+            found = _related(_refutation(trial, f"{failure}: "), claim, trial)
+            return replace(found, open_names=frozenset())
     if is_motion(claim) and set(statuses) == {"proved"}:
         return Ruling(Outcome("definition", "a master equation, which keeps trace and Hermiticity"))
     return ruling
+
+
+def _is_firm(claim: Claim, trial: Trial) -> bool:
+    return all(claim.glossary.is_firm(entry, claim.equation) for entry in trial.entries)
 
 
 def _definition(claim: Claim) -> Outcome:
@@ -100,11 +105,17 @@ def _ruling(claim: Claim, trial: Trial) -> Ruling:
     if trial.status == "undecided":
         reason = link.beyond.cause if link.beyond else verdict.reason
         advice = tuple(x.advice for x in link.guesses if x.advice and x.advice in reason)
+        if "hamiltonian" in reason.lower():
+            advice += ("declare the hamiltonian",)
+            reason = reason.replace("define it after 'where'", "declare one")
         return Ruling(Outcome("undecided", reason, trial.notes, advice=advice))
     if doubt := next(doubts(claim, trial), None):
-        advice = tuple(f"declare {name}" for name in sorted(link.unknown))
+        advice = tuple(
+            f"declare {name} as a number or an operator, or define it"
+            for name in sorted(link.unknown)
+        )
         ruling = _related(Outcome("undecided", doubt, advice=advice), claim, trial)
-        return replace(ruling, is_constraint=True)
+        return replace(ruling, is_constraint=_is_firm(claim, trial))
     return _related(_refutation(trial), claim, trial)
 
 

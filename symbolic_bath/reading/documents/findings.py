@@ -86,8 +86,11 @@ def counts(findings: Sequence[Finding]) -> dict[str, int]:
 
 def summary(findings: Sequence[Finding]) -> str:
     numbers = ", ".join(f"{n} {verdict}" for verdict, n in counts(findings).items() if n)
-    plural = "" if len(findings) == 1 else "s"
-    return f"{len(findings)} display{plural}: {numbers}" if findings else "no displays were found"
+    return f"{displays(len(findings))}: {numbers}" if findings else "no displays were found"
+
+
+def displays(count: int) -> str:
+    return f"{count} display{'s' * (count != 1)}"
 
 
 def advice(findings: Sequence[Finding]) -> list[tuple[str, int]]:

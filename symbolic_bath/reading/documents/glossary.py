@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.states import as_initial, state_parts
-from symbolic_bath.reading.documents.trees import call_parts, free_names, mentions
+from symbolic_bath.reading.documents.trees import call_parts, free_names, is_time, mentions
 from symbolic_bath.reading.inlining import Definition, definition, sign_cases
 from symbolic_bath.reading.labels import COUNTING
 from symbolic_bath.reading.layout import Statement
@@ -227,9 +227,17 @@ def _definition(left: Tree, right: Tree, here: Equation) -> Definition | None:
     match call_parts(left):
         case name, (Tree("number", "0"),) if here.scope.is_state(name):
             return definition(as_initial(name), right)
+        case name, arguments if is_time(arguments) and _evolves(name, right):
+            return None
         case name, _ if key(name) not in _CONSTANTS:
             return definition(left, right)
     return None
+
+
+def _evolves(name: Tree, value: Tree) -> bool:
+    """Whether `name(t) = value` is about the evolution of what `name` stands for without a time."""
+    is_ladder = "hat" in name.marks and name.text in (*_LADDERS, "sigma")
+    return is_ladder or any(key(other) == key(name) for other in free_names(value))
 
 
 def _explains(entry: Entry, here: Equation) -> bool:

@@ -4,6 +4,7 @@ from enum import Enum, auto
 
 import sympy as sp
 
+from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.building import element, ket
 from symbolic_bath.algebra.compounds import Evolved, Propagator
 from symbolic_bath.algebra.derivatives import differentiated
@@ -139,8 +140,8 @@ class Meanings(Context):
     def _state(self, name: Tree, time: sp.Expr, reader: Interpreter) -> sp.Expr | None:
         if (found := state_parts(name, self._scope)) is None:
             return None
-        label, subsystems = spelled(found.subsystem), self._subsystems
-        label = subsystems.system if found.entry and label == WHOLE else label
+        subsystems = self._subsystems
+        label = subsystems.label_of(found)
         modes = subsystems.modes(label)
         if self._view != View.SOLVED:
             own = WHOLE if self._has_whole else label
@@ -172,6 +173,8 @@ class Meanings(Context):
 
     def _side(self, tree: Tree, reader: Interpreter) -> sp.Expr:
         value = reader.expr(tree.sub)
+        if (spin := self._subsystems.spin_in_view()) and not value.has(Tensor):
+            value = value.replace(_is_two_by_two, lambda matrix: solving.on_spin(matrix.rows, spin))
         reader.facts += (label <= 1 for label in _levels(value))
         if self._view == View.SOLVED:
             self.is_loose |= not self._solves and value.has(Propagator)
@@ -199,6 +202,11 @@ class Meanings(Context):
         self.entries += solved.entries
         rate = solving.rate_of_change(state, initial, self._propagator(t, reader))
         return differentiated(value).xreplace({sp.Derivative(state, t): rate})
+
+
+def _is_two_by_two(part: sp.Basic) -> bool:
+    rows = part.rows if isinstance(part, MatrixLiteral) else ()
+    return list(map(len, rows)) == [2, 2] and all(x.is_commutative for row in rows for x in row)
 
 
 def _levels(value: sp.Expr) -> list[sp.Symbol]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from symbolic_bath.reading.declarations import Declarations, looked_up
 from symbolic_bath.reading.documents.claims import Claim
@@ -13,7 +14,7 @@ from symbolic_bath.reading.documents.trees import (
     call_parts,
     free_names,
     indices_of,
-    is_time,
+    is_letter,
     mentions,
     number,
     time_order,
@@ -61,7 +62,7 @@ def requirements(claim: Claim) -> Iterator[tuple[str, Claim]]:
         if _is_mirrored(right, claim) or is_declared and _is_explicit(right, claim):
             yield "the density matrix is not Hermitian", claim.with_sides(_adjoint(right), right)
         return
-    body = right.map(_one_term)
+    body = right.map(_one_term).map(lambda tree: _without_time(tree, state))
     indices = {index for node in right.walk() for index in indices_of(node)}
     has_one_channel = len(indices) <= 1 and all(node.kind != "big" for node in body.walk())
     if has_one_channel and (is_declared or _is_lindblad(body, state)):
@@ -114,11 +115,27 @@ def _one_term(tree: Tree) -> Tree:
     return bracketed(tree.children[2]) if is_sum and tree.sub.kind == "name" else tree
 
 
+def _without_time(tree: Tree, state: Tree) -> Tree:
+    """A product with ρ for ρ(t): the state at one time is just a matrix."""
+    if tree.kind != "product":
+        return tree
+    kept = [
+        item
+        for before, item in pairwise((EMPTY, *tree.children))
+        if not (before.kind == "name" and key(before) == key(state) and _is_now(item))
+    ]
+    return combined("product", kept)
+
+
+def _is_now(item: Tree) -> bool:
+    return is_round(item) and len(item.children) == 1 and is_letter(item.sub, "t")
+
+
 def _is_lindblad(body: Tree, state: Tree) -> bool:
     """Whether some term is L ρ L†, and L stands in another term too, as in L†L ρ."""
     letters = Counter(name.text for name in mentions(body))
     for product in (node for node in body.walk() if node.kind == "product"):
-        items = [core(x) for x in factors(product) if not (is_round(x) and is_time(x.children))]
+        items = [core(x) for x in factors(product) if not _is_now(x)]
         for before, middle, after in zip(items, items[1:], items[2:], strict=False):
             is_state = middle.kind == "name" and key(middle) == key(state)
             if is_state and before.text == after.text and letters[before.text] > 2:

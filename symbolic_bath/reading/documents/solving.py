@@ -97,15 +97,20 @@ def reduced_state(initial: sp.Expr, propagator: Propagator, kept: tuple[Mode, ..
     if len(kept) == 1 and kept[0].species == SPIN:
         up, down = Raise(kept[0]), Lower(kept[0])
         try:
-            means = [_mean(unit, initial, propagator) for unit in (up * down, down, up)]
-            return (
-                means[0] * up * down + (1 - means[0]) * down * up + means[1] * up + means[2] * down
-            )
+            excited, upper, lower = (_mean(x, initial, propagator) for x in (up * down, down, up))
+            return on_spin([(excited, upper), (lower, 1 - excited)], kept[0])
         except (UnsupportedError, LimitError):
             pass
     whole = propagator * initial * Dagger(propagator)
     others = [mode for mode in modes_of(whole) if mode not in kept]
     return trace(whole, others) if others else whole
+
+
+def on_spin(rows: Sequence[Sequence[sp.Expr]], spin: Mode) -> sp.Expr:
+    """A 2×2 matrix as an operator of a spin, with the excited state first."""
+    up, down = Raise(spin), Lower(spin)
+    (a, b), (c, d) = rows
+    return a * up * down + b * up + c * down + d * down * up
 
 
 def _mean(operator: sp.Expr, initial: sp.Expr, propagator: Propagator) -> sp.Expr:

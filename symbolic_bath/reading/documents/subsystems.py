@@ -3,11 +3,11 @@
 import sympy as sp
 
 from symbolic_bath.algebra.building import trace
-from symbolic_bath.algebra.modes import Mode, new_mode, sorted_modes
+from symbolic_bath.algebra.modes import SPIN, Mode, new_mode, sorted_modes
 from symbolic_bath.algebra.operators import DENSITY, Operator, operator
 from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.glossary import Entry
-from symbolic_bath.reading.documents.states import as_initial
+from symbolic_bath.reading.documents.states import StateParts, as_initial, state_parts
 from symbolic_bath.reading.documents.trees import mentions
 from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.syntax import EMPTY, Tree, key, name, parts, spelled, stem
@@ -41,6 +41,18 @@ class Subsystems:
     def _aliases(self, label: str) -> list[str]:
         """All the labels of the same modes."""
         return [x for x in (WHOLE, *self._scope.subsystems) if self.modes(x) == self.modes(label)]
+
+    def spin_in_view(self) -> Mode | None:
+        """The one spin to which all the states in the claim belong, and so its matrices too."""
+        states = (x for x in mentions(*self._claim.sides) if self._scope.is_state(x))
+        found = filter(None, (state_parts(state, self._scope) for state in states))
+        modes = {mode for state in found for mode in self.modes(self.label_of(state))}
+        return modes.pop() if [mode.species for mode in modes] == [SPIN] else None
+
+    def label_of(self, state: StateParts) -> str:
+        """The subsystem of a state. An entry that names none is the system's."""
+        label = spelled(state.subsystem)
+        return self.system if state.entry and label == WHOLE else label
 
     def is_whole(self, label: str) -> bool:
         return WHOLE in self._aliases(label)

@@ -1,11 +1,12 @@
 """Syntax trees as LaTeX of our own, which holds none of the author's commands."""
 
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 
 from symbolic_bath.printing.marks import BEFORE_FACTOR, BEFORE_TERM, CLOSE, OPEN, unmarked
 from symbolic_bath.printing.names import GREEK, escape
 from symbolic_bath.reading.syntax import Tree, parts
-from symbolic_bath.reading.vocabulary import commands
+from symbolic_bath.reading.vocabulary import TIMES, commands
 
 # What amsmath and amssymb print as it is.
 _SIGNS = commands(
@@ -15,20 +16,21 @@ _SIGNS = commands(
     "bigoplus bigcup bigcap"
 )
 _ACCENTS = "hat bar tilde vec dot ddot dddot check breve underline mathcal mathbb mathfrak mathrm"
+# The empty braces keep TeX from joining a script to one on an accented letter.
 _TEMPLATES = {
     "empty": "",
     "dots": r"\cdots ",
     "infinity": r"\infty ",
     "h.c.": r"\text{h.c.}",
     "c.c.": r"\text{c.c.}",
-    "power": "{#0}^{#1}",
-    "subscript": "{#0}_{#1}",
+    "power": "{#0{}}^{#1}",
+    "subscript": "{#0{}}_{#1}",
     "fraction": r"\frac{#0}{#1}",
     "binomial": r"\binom{#0}{#1}",
     "root": r"\sqrt[{#0}]{#1}",
-    "dagger": r"{#0}^{\dagger}",
-    "star": "{#0}^{*}",
-    "prime": "{#0}'",
+    "dagger": r"{#0{}}^{\dagger}",
+    "star": "{#0{}}^{*}",
+    "prime": "{#0{}}'",
     "abs": r"\left|#0\right|",
     "norm": r"\left\|#0\right\|",
     "ket": r"|#0\rangle_{#1}",
@@ -84,7 +86,7 @@ def _scripts(tree: Tree) -> str:
 
 def _marked(tex: str, mark: str) -> str:
     if mark == "prime":
-        return f"{{{tex}'}}"
+        return f"{{{tex}'{{}}}}"
     command = "boldsymbol" if mark == "mathbf" else mark
     return f"\\{command}{{{tex}}}" if mark in (*_ACCENTS.split(), "mathbf") else tex
 
@@ -107,12 +109,12 @@ def _group(tree: Tree) -> str:
 
 
 def _product(tree: Tree) -> str:
-    tex, after_name = "", True
-    for factor in tree.children:
-        # A line does not break between a function and its argument.
-        is_tight = factor.kind == "mark" or after_name and factor.kind == "group" or not tex
+    tex = printed(tree.children[0])
+    for before, factor in pairwise(tree.children):
+        # A line breaks neither at a written sign nor between a function and its argument.
+        is_call = factor.kind == "group" and before.kind not in ("group", "fraction", "binomial")
+        is_tight = is_call or factor.kind == "mark" or before.text in TIMES
         tex += " " + BEFORE_FACTOR * (not is_tight) + printed(factor)
-        after_name = factor.kind not in ("group", "fraction", "binomial")
     return tex
 
 

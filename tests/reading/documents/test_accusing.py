@@ -92,6 +92,12 @@ def test_a_definition_in_the_text_counts_too(verdicts):
     assert verdicts(r"[a, \hat q] = 1", before=before) == ["proved"]
 
 
+def test_an_evolved_operator_does_not_define_the_initial_one(verdicts):
+    wrong = r"[\hat a^\dagger \hat b, \hat a] = \hat b"
+    beat = r"\hat a(t) = \cos(J t) \hat a - i \sin(J t) \hat b"
+    assert verdicts(wrong, beat, wrong.replace("= ", "= -")) == ["refuted", "undecided", "proved"]
+
+
 def test_a_name_may_get_a_new_meaning(verdicts):
     first, second = r"H = \omega a^\dagger a", r"H = 2 \omega a^\dagger a"
     found = verdicts(first, second, r"[a, H] = 2 \omega a", r"[a, H] = \omega a")

@@ -33,6 +33,10 @@ def test_encodings_and_line_ends_change_nothing(found, encoding, ending):
     assert found(TEXT.replace("\n", ending).encode(encoding)) == [("main.tex", 2, ["maß"], "x")]
 
 
+def test_a_stray_byte_leaves_the_rest_utf8(found):
+    assert found(b"caf\xe9 " + TEXT.encode()) == [("main.tex", 2, ["maß"], "x")]
+
+
 @pytest.mark.parametrize("content", [b"%PDF-1.5\n", b"\x00\x01\x02\x00\x00\x03", b"\xff\xfea"])
 def test_what_is_no_text_is_refused(found, content):
     with pytest.raises(InputError, match="cannot read"):
