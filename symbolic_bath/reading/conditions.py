@@ -12,12 +12,13 @@ from symbolic_bath.algebra.states import NamedKet
 from symbolic_bath.proof.deciding import decide
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.faults import BeyondError
-from symbolic_bath.reading.inlining import Definition, definition, inlined
+from symbolic_bath.reading.inlining import Definition, definition, inlined, with_states_inlined
 from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.keywords import MODE_KINDS
+from symbolic_bath.reading.labels import VECTOR, label_kind
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.relations import chain
-from symbolic_bath.reading.syntax import Tree, factors, key, parts, spelled
+from symbolic_bath.reading.syntax import Tree, bare, factors, key, keys_in, parts, spelled
 from symbolic_bath.reading.vocabulary import EQUALITIES, IMPLICATIONS
 
 _FILLING = IMPLICATIONS | frozenset(
@@ -47,6 +48,7 @@ class Conditions:
     """The conditions of one statement, sorted by what they say. `unread` ones were left out."""
 
     definitions: list[Definition] = field(default_factory=list)
+    states: dict[Tree, Tree] = field(default_factory=dict)
     declarations: Declarations = field(default_factory=Declarations)
     relations: list[Statement] = field(default_factory=list)
     unread: list[Statement] = field(default_factory=list)
@@ -65,7 +67,7 @@ class Conditions:
         return found
 
     def inlined(self, tree: Tree) -> Tree:
-        return inlined(tree, self.definitions)
+        return inlined(with_states_inlined(tree, self.states), self.definitions)
 
     def trees(self) -> list[Tree]:
         """The trees that show how the names are used."""
@@ -93,18 +95,31 @@ class Conditions:
             self._declare(names, "natural" if first.kind == "number" else "integer")
         if signs == ["="] and (quality := _quality(*sides)):
             self.declarations |= Declarations(quality)
+        elif may_define and signs == ["="] and self._is_new_state(*sides):
+            self.states[bare(sides[0].sub)] = with_states_inlined(sides[1], self.states)
         elif may_define and (found := self._new_definition(condition, earlier)):
             self.definitions.append(found)
         else:
             self.relations.append(condition)
         return None
 
+    def _is_new_state(self, left: Tree, right: Tree) -> bool:
+        """Whether this defines one named ket, such as |ψ⟩ or |+⟩, rather than a family."""
+        if left.kind != "ket" or left.sup or left in right.walk():
+            return False
+        label = bare(left.sub)
+        is_named = label.kind == "label" or label_kind(label, self.declarations) == VECTOR
+        return is_named and label not in self.states and not keys_in(label) & keys_in(right)
+
     def _new_definition(self, condition: Statement, earlier: int) -> Definition | None:
         """A second equation for one name is a constraint, not a definition."""
         signs = _signs(condition)
         if len(signs) > 1 or signs[0] not in EQUALITIES:
             return None
-        found = definition(*condition.sides[:: -1 if signs == ["=:"] else 1])
+        left, right = condition.sides[:: -1 if signs == ["=:"] else 1]
+        if left.kind == "dagger":
+            left, right = left.sub, left.with_children(Tree("group", "{}", (right,), right.at))
+        found = definition(left, right)
         taken = [known.name.without("hat") for known in self.definitions[earlier:]]
         return found if found and found.name.without("hat") not in taken else None
 

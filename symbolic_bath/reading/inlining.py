@@ -6,7 +6,7 @@ from functools import partial
 from itertools import count, pairwise
 
 from symbolic_bath.reading.faults import MAX_TOKENS, BeyondError, ReadLimitError, shallow
-from symbolic_bath.reading.labels import INDEXING, is_component
+from symbolic_bath.reading.labels import INDEXING, is_component, main_names
 from symbolic_bath.reading.layout import Statement
 from symbolic_bath.reading.survey import DOTS, summation_indices
 from symbolic_bath.reading.syntax import (
@@ -28,6 +28,7 @@ from symbolic_bath.reading.syntax import (
 from symbolic_bath.reading.vocabulary import GREEK
 
 _MAX_STEPS = 4 * MAX_TOKENS
+_ANGLES = ("theta", "phi", "varphi")
 _EIGENVALUES = frozenset("nmxpq")
 _CASES = {"upper signs": {r"\pm": "+", r"\mp": "-"}, "lower signs": {r"\pm": "-", r"\mp": "+"}}
 
@@ -85,14 +86,35 @@ class Definition:
         is_twin = ("hat" in use.marks) != ("hat" in self.name.marks) and use.text in _EIGENVALUES
         if is_twin or self.name.sup and use.sup != self.name.sup:
             return None
-        inside = keys_in(self.body)
         values = {}
         for slot, entry in zip(own, given, strict=True):
-            if _is_index(slot) and slot.kind == "name" and key(slot) in inside and _is_index(entry):
+            if self._fills(slot, entry):
                 values[key(slot)] = entry
             elif slot != entry:
                 return None
         return values
+
+    def _fills(self, slot: Tree, entry: Tree) -> bool:
+        """Whether an entry of the subscript is a parameter, and `entry` a value for it."""
+        if slot.kind != "name" or key(slot) not in keys_in(self.body):
+            return False
+        is_axis = is_component(entry) and slot not in main_names(self.body)
+        return slot.text in _ANGLES or _is_index(slot) and (_is_index(entry) or is_axis)
+
+
+def with_states_inlined(tree: Tree, states: Mapping[Tree, Tree]) -> Tree:
+    """`tree` with the kets and bras of these labels replaced by the given kets."""
+
+    def replaced(node: Tree) -> Tree:
+        if node.kind == "bracket" and (node.sub.kind, node.children[2].kind) != ("bra", "ket"):
+            pieces = [_grouped(child) for child in node.children if child]
+            return _grouped(combined("product", pieces))
+        if node.kind not in ("ket", "bra") or node.sup or bare(node.sub) not in states:
+            return node
+        ket = _grouped(states[bare(node.sub)], DEFINED)
+        return ket if node.kind == "ket" else Tree("dagger", "", (ket,), node.at)
+
+    return tree.map(replaced) if states else tree
 
 
 def definition(left: Tree, right: Tree) -> Definition | None:

@@ -148,9 +148,8 @@ class Kinds:
     def _as_operator(self, name: Tree, uses: list[Use]) -> Kind | None:
         found = Place.NONE if key(name) in CONSTANTS else places(uses)
         marked = Place.DAGGERED in found or any(use.is_hatted for use in uses)
-        is_plain = (
-            marked or Place.OPERAND in found and len(name.text) == 1 and Place.COUNT not in found
-        )
+        is_operand = Place.OPERAND in found and len(name.text) == 1 and Place.COUNT not in found
+        is_plain = marked or is_operand
         has_ladder = any(self._mode_kind(use.name) != "spin" for use in self.mode_uses)
         has_space = has_ladder or self._survey.nodes["ket"] or self._survey.nodes["bra"]
         if stem(name) in ("n", "N") and is_plain and has_space:
@@ -225,11 +224,8 @@ class Kinds:
             both = Declarations(dict.fromkeys("ab", "boson"))
             return _guessed(stem(name), NUMBER, "boson", rivals=(both,))
         capitals = self._capitals
-        if (
-            key(name) in capitals
-            and not self.mode_uses
-            and len(capitals) + self._beside_operators > 1
-        ):
+        has_partner = len(capitals) > 1 or self._beside_operators
+        if key(name) in capitals and has_partner and not self.mode_uses:
             names = ", ".join(capitals)
             rival = Declarations(dict.fromkeys(capitals, "operator"))
             advice = f"declare {names} as real or as operator"
@@ -251,12 +247,8 @@ class Kinds:
 def are_arguments(call: Tree) -> bool:
     """Whether round brackets hold what nobody would write as a factor: (t), (0), (x, y)."""
     inside = bare(call)
-    return (
-        len(call.children) > 1
-        or inside.kind == "number"
-        or inside.kind == "name"
-        and not inside.sup
-    )
+    is_letter = inside.kind == "name" and not inside.sup
+    return is_letter or inside.kind == "number" or len(call.children) > 1
 
 
 def _is_capital(name: Tree) -> bool:

@@ -277,6 +277,7 @@ def _places_in(tree: Tree) -> list[Place]:
         "fraction": [Place.NONE, Place.SCALAR],
         "bracket": [Place.NONE, operand, Place.NONE],
         "mean": [operand],
+        "matrix": [Place.SCALAR] * len(tree.children),
         "subscript": [Place.NONE, Place.COUNT],
         "function": [Place.SUBSCRIPT, Place.COUNT],
     }

@@ -96,6 +96,11 @@ def test_a_condition_is_used(claim, condition):
     "text",
     [
         r"[N, a] = -a, \quad N = a^\dagger a",
+        r"[a, b^\dagger] = 2 \quad\text{where } b^\dagger = 2a^\dagger + a",
+        r"[X_0, X_{\pi/2}] = 2i \text{ where } X_\theta = ae^{-i\theta} + a^\dagger e^{i\theta}",
+        r"[S_x, S_y] = iS_z \quad\text{where } S_j = \sigma_j/2",
+        r"\bra\psi a\ket\psi = i \quad\text{where } \ket\psi = \ket0 + i\ket1",
+        r"\braket{+}{-} = -3 \quad\text{where } \ket\pm = \ket0 \pm 2\ket1",
         r"N = a^\dagger a \Rightarrow [N, a] = -a",
         r"[n_j, a_k] = -\delta_{jk} a_j \quad\text{where } n_j = a_j^\dagger a_j",
         r"[K_+, K_-] = -2 \quad\text{with } K_\pm = a \pm a^\dagger, \ [a, a^\dagger] = 1",
@@ -129,7 +134,7 @@ def test_work_past_the_time_limit_is_undecided():
 
 def test_a_verdict_renders_in_a_notebook():
     shown = verdict(r"[a, a^\dagger] = 2")._repr_markdown_()
-    assert r"$$[\hat{a}, \hat{a}^{\dagger}] = 2$$" in shown
+    assert r"$$[\hat{a}, \hat{a}^{\dagger}] \ne 2$$" in shown
     assert "counterexample" in shown
 
 
