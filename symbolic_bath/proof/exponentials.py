@@ -35,8 +35,8 @@ def prove_exponential(
         or prove_along_path(words, poles, assumptions, subgoal)
         or (subgoal(written(words), assumptions) if simplifier.has_changed else None)
     )
-    rest = proof and prove_at_poles(difference, poles, assumptions, subgoal)
-    return proof and rest and simplifier.proof + proof + rest
+    proof = proof and prove_at_poles(proof, difference, poles, assumptions, subgoal)
+    return proof and simplifier.proof + proof
 
 
 def _for_any_unitary(claim: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:

@@ -1,7 +1,8 @@
 """Claims about explicit matrices, reduced to claims about their entries."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 import sympy as sp
 
@@ -28,14 +29,14 @@ def prove_matrices(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgo
     """Prove a claim with explicit matrices entry by entry."""
     spins = [mode for mode in modes_of(difference) if mode.species == SPIN]
     # A spin that is traced out, or stands only inside numbers, has no part in the matrices.
-    spins = [mode for mode in spins if mode in (support_of(difference) or ())] or spins
+    spins = [mode for mode in spins if mode in (_support(difference) or ())] or spins
     matrices = difference.atoms(MatrixLiteral)
     numeric = all(entry.is_commutative for matrix in matrices for entry in entries(matrix))
     fitting = set(map(shape, matrices)) <= (_SPIN_SHAPES if numeric else {(2, 2)})
     if numeric and difference.has(Tensor):
         return _by_kronecker_products(difference, assumptions, subgoal)
     if len(spins) == 1:
-        blocks = {x for x in matrices if spins[0] not in _acted_on(x, spins)}
+        blocks = {x for x in matrices if not _acts_on(x, spins[0])}
         if fitting and blocks == matrices and not difference.has(Tensor):
             return subgoal(_on_spin(difference, spins[0]), assumptions)
         if (2, 2) in map(shape, blocks):
@@ -51,9 +52,14 @@ def prove_matrices(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgo
     return _by_entries(difference, assumptions, subgoal)
 
 
-def _acted_on(matrix: MatrixLiteral, spins: list[Mode]) -> Collection[Mode]:
-    support = support_of(matrix)
-    return spins if support is None else support
+def _support(expr: sp.Expr) -> frozenset[Mode] | None:
+    """The modes on which `expr` acts. An entry that is a number, such as ⟨0|ρ|0⟩, acts on none."""
+    return support_of(expr.replace(MatrixLiteral, lambda *rows: Tensor(*chain(*rows))))
+
+
+def _acts_on(matrix: MatrixLiteral, spin: Mode) -> bool:
+    support = _support(matrix)
+    return support is None or spin in support
 
 
 def _symbolic_powers(expr: sp.Expr) -> Iterator[sp.Pow]:
@@ -64,13 +70,13 @@ def _symbolic_powers(expr: sp.Expr) -> Iterator[sp.Pow]:
 def _by_entries(difference: sp.Expr, assumptions: Assumptions, subgoal: Subgoal) -> Proof | None:
     algebra = MatrixAlgebra(assumptions)
     proof = all_vanish(entries(algebra.evaluate(difference)), assumptions, subgoal)
-    rest = proof and prove_at_poles(difference, algebra.poles, assumptions, subgoal)
-    return proof and rest and Proof.by("matrix multiplication") + proof + rest
+    proof = proof and prove_at_poles(proof, difference, algebra.poles, assumptions, subgoal)
+    return proof and Proof.by("matrix multiplication") + proof
 
 
 def _require_one_reading(expr: sp.Expr) -> None:
     """Beside matrices of numbers, any operator but a boson's might be such a matrix itself."""
-    support = support_of(expr)
+    support = _support(expr)
     if support is None or any(mode.species != BOSON for mode in support):
         raise UnsupportedError("cannot tell whether the operators act on the rows of the matrices")
 

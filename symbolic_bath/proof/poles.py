@@ -1,6 +1,7 @@
 """The points at which a closed form divides by zero, although the claim may be defined there."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
@@ -21,12 +22,19 @@ _CONTINUOUS = (
 
 
 def prove_at_poles(
-    claim: sp.Expr, poles: Iterable[sp.Expr], assumptions: Assumptions, subgoal: Subgoal
+    generic: Proof,
+    claim: sp.Expr,
+    poles: Iterable[sp.Expr],
+    assumptions: Assumptions,
+    subgoal: Subgoal,
 ) -> Proof | None:
-    """Extend a proof that `claim` vanishes where no pole does to wherever `claim` is defined."""
-    proof, excluded = Proof(), denominators(claim)
+    """Extend a `generic` proof, valid where no pole vanishes, to wherever `claim` is defined."""
+    excluded = denominators(claim)
+    pending = set(poles) - excluded
+    needed = (x for x in generic.conditions if not _excludes(x, pending))
+    proof = replace(generic, conditions=tuple(needed))
     defined = assumptions.plus(*(sp.Ne(x, 0) for x in sp.ordered(excluded)))
-    for pole in sp.ordered(set(poles) - excluded):
+    for pole in sp.ordered(pending):
         if 0 not in defined.signs(pole):
             continue
         if not pole.free_symbols <= claim.free_symbols or pole.has(Node):
@@ -38,6 +46,14 @@ def prove_at_poles(
         else:
             return None
     return proof
+
+
+def _excludes(condition: object, poles: set[sp.Expr]) -> bool:
+    """Whether a condition only says that one of the poles is not zero."""
+    if not isinstance(condition, sp.Ne):
+        return False
+    divisor = (condition.lhs - condition.rhs).primitive()[1]
+    return divisor in poles or -divisor in poles
 
 
 def _prove_at(

@@ -252,6 +252,12 @@ class TestDegenerateParameters:
         proof = proof_of(w * self.driven(w), w * exp(-I * w * t) * a + g * (exp(-I * w * t) - 1))
         assert "continuity" in proof.methods
 
+    def test_a_pole_that_has_been_covered_is_no_condition(self):
+        step = exp(I * (w * S.z + g * S.x))
+        proof = proof_of(trace(step), 2 * cos(rabi))
+        assert "continuity" in proof.methods
+        assert proof.conditions == ()
+
     def test_an_integer_parameter_gets_a_case_of_its_own(self):
         proof = proof_of(n * self.driven(n), n * exp(-I * n * t) * a + g * (exp(-I * n * t) - 1))
         assert "the case n = 0" in proof.methods

@@ -115,6 +115,13 @@ def test_a_fact_about_a_variable_is_not_used_under_its_derivative():
     assert not ProofSearch().prove(slope, at_zero)
 
 
+@pytest.mark.parametrize("level", [0, 1])
+def test_a_matrix_element_of_the_spin_is_a_number_as_an_entry(level):
+    rho, state = sb.operator("rho", on=S), sb.ket(S, level)
+    decayed = matrix([0, 0], [0, sb.element(state, rho, state)])
+    assert bool(proof_of(S.minus * rho * S.plus, decayed)) == (level == 1)
+
+
 def test_an_identity_factor_takes_the_size_of_a_spin():
     assert proof_of(Tensor(S.z, ONE), adopt(sp.diag(1, 1, -1, -1)))
     assert not proof_of(Tensor(ONE, S.z), adopt(sp.diag(1, 1, -1, -1)))
