@@ -34,7 +34,7 @@ d.text("A single level is coupled to a copy of itself at the temperature", T, ".
 sb.Model(omega * dagger(c) * c, sb.Bath({c: b}, g, temperature=T), t=t).derive(d)
 
 d = sb.Derivation("A dimer of fermions", "fermion-dimer")
-f = sp.Function("f", nonnegative=True)
+f = sp.Function("f_", nonnegative=True)
 d.text(
     "Fermions hop between two sites, and each site is coupled to its own copy. In the dimer of",
     "the copies, a mode of frequency", omega, "is occupied with the probability", f(omega), ".",

@@ -8,7 +8,7 @@ import symbolic_bath as sb
 from symbolic_bath import dagger, dissipator
 
 t, omega, J, gamma = sp.symbols("t omega J gamma", positive=True)
-nbar = sp.Function("nbar", nonnegative=True)
+nbar = sp.Function("nbar_", nonnegative=True)
 
 
 def chain(length: int) -> sb.Model:

@@ -24,6 +24,7 @@ from symbolic_bath.scalars.evidence import Axiom, Proof
 
 Means = dict[sp.Expr, Step]
 
+_MOST_MODES_SHOWN = 2
 _BY_WICK = (
     "The solution is linear and the bath is Gaussian, so by Wick's theorem the derivative of any "
     "longer product is found one factor and one pair of factors at a time. A generator with a "
@@ -169,9 +170,9 @@ def _write_overlap(board: Board, means: Means) -> None:
 
 
 def _shown(board: Board) -> list[sp.Expr]:
-    """The probes on one mode, without adjoints, and without a square that holds no noise."""
-    evolution, shown = board.evolution, []
-    for x in map(Lower, board.whole.system):
+    """The probes on one mode, but no square that holds no noise. Of many modes, the first."""
+    evolution, modes, shown = board.evolution, board.whole.system, []
+    for x in map(Lower, modes if len(modes) <= _MOST_MODES_SHOWN else modes[:1]):
         shown += [x, Raise(x.mode) * x]
         if tidy_terms(evolution.mean(x**2) - evolution.mean(x) ** 2, evolution.assumptions):
             shown.append(x**2)
@@ -192,8 +193,12 @@ def _argument(board: Board, hidden: bool) -> tuple[list[str], Proof]:
     species = {mode.species for mode in board.whole.system}
     reasons, proof = [], Proof((), (), (Axiom.EVOLUTION,))
     if hidden:
-        family = "other products" if SPIN in species else "other products of two ladder operators"
-        reasons.append(f"The {family} pass the same exact check, which is not displayed.")
+        size = "" if SPIN in species else "at most two "
+        parity = "even " if FERMION in species else ""
+        reasons.append(
+            f"The other {parity}products of {size}ladder operators pass the same exact check, "
+            "which is not displayed."
+        )
     if SPIN in species:
         reasons.append(_BY_BASIS)
         proof += Proof.by("a basis of operators")

@@ -32,7 +32,8 @@ class Gaussian:
             else:
                 terms = (factor * self._derivatives[lower] for factor, lower in parts)
                 self._derivatives[pending.pop()] = sum(terms, self._linear[0] * 0)
-        return self._derivatives[orders].as_expr(*self._values)
+        total = self._derivatives[orders].as_expr(*self._values)
+        return sp.Add(*map(_with_one_exponential, sp.Add.make_args(total)))
 
     def _recurrence(self, orders: tuple[int, ...]) -> list[tuple[sp.Expr, tuple[int, ...]]]:
         """G(k + eᵢ) = cᵢ G(k) + Σⱼ Bᵢⱼ kⱼ G(k − eⱼ), as pairs of a factor and lower orders."""
@@ -41,6 +42,12 @@ class Gaussian:
         parts = [(self._linear[i], rest)]
         parts += [(k * self._quadratic[i][j], _lowered(rest, j)) for j, k in enumerate(rest)]
         return [(factor, lower) for factor, lower in parts if factor]
+
+
+def _with_one_exponential(term: sp.Expr) -> sp.Expr:
+    """The product with its exponents added, so that opposite phases cancel."""
+    waves, others = sp.sift(sp.Mul.make_args(term), lambda x: isinstance(x, sp.exp), binary=True)
+    return sp.Mul(*others) * sp.exp(sp.expand_mul(sp.Add(*(wave.exp for wave in waves))))
 
 
 def _lowered(orders: tuple[int, ...], i: int) -> tuple[int, ...]:

@@ -89,7 +89,8 @@ def test_fock_elements_hold_where_the_series_of_moments_diverges():
     noise = nbar * (1 - eta)
     assert is_zero(model.element(3, 3, ket(a, 0)) - noise**3 / (1 + noise) ** 4)
     binomial = sp.binomial(60, 30) * eta**30 * (1 - eta) ** 30
-    assert is_zero(oscillator().element(30, 30, ket(a, 60)) - binomial)
+    population = oscillator().element(30, 30, ket(a, 60))
+    assert is_zero(population - binomial) and not population.has(omega)
 
 
 def test_a_cat_state_is_normalised_and_loses_its_parity():
