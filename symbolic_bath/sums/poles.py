@@ -45,6 +45,8 @@ def at_pole(expr: sp.Expr, pole: sp.Expr) -> tuple[sp.Eq, sp.Expr]:
 
 
 def _zeros(value: sp.Expr, region: Region) -> set[sp.Expr]:
+    if isinstance(value, sp.conjugate | sp.Abs):
+        return _zeros(value.args[0], region)
     if value.is_Pow:
         return _zeros(value.base, region) if not region.nonnegative(-value.exp) else set()
     if value.is_number or is_discrete(value) or _has_no_simple_zero(value):

@@ -65,7 +65,9 @@ def assert_equal_in_value(original, closed):
     assert not wrong
 
 
-@pytest.mark.parametrize("case", [json.loads(line) for line in LINES], ids=lambda case: case["term"])
+@pytest.mark.parametrize(
+    "case", [json.loads(line) for line in LINES], ids=lambda case: case["term"]
+)
 def test_sample(case):
     original = series(f"{case['term']}; {case['lower']}; {case['upper']}")
     closed = sb.closed_form(original, timeout=None)

@@ -7,16 +7,13 @@ from sympy import I, Sum, binomial, exp, factorial, oo, sqrt
 
 import symbolic_bath as sb
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.sums import identities
 from symbolic_bath.sums.identities import ABSOLUTE_CONVERGENCE, prove_sums_zero
 
 # left side = right side = the right side with a slip; assumptions
 IDENTITIES = """
 S(C(k,m),(k,m,n)) = C(n+1,m+1) = C(n,m+1)
 S(k**3,(k,1,n)) = S(k,(k,1,n))**2 = S(k**2,(k,1,n))*n
-S(C(n,k)*C(m,k)*2**k,(k,0,n)) = S(C(n,k)*C(m+k,n),(k,0,n)) = S(C(n,k)*C(m+k,n),(k,1,n))
-S((-1)**(k+1)/k,(k,1,2*n)) = S(1/k,(k,n+1,2*n)) = S(1/(k+1),(k,n,2*n))
-S(harmonic(k),(k,1,n)) = (n+1)*harmonic(n)-n = n*harmonic(n)
-S(C(n,k)*(-x)**k/F(k),(k,0,n)) = laguerre(n,x) = laguerre(n,-x)
 S((-1)**k*C(n,k),(k,0,n)) = KroneckerDelta(n,0) = 0
 S(C(n,2*k),(k,0,n)) = (2**n+KroneckerDelta(n,0))/2 = 2**(n-1)
 S(C(2,k)*k**2,(k,0,n)) = Piecewise((0,n<1),(2,n<2),(6,True)) = 6
@@ -34,17 +31,27 @@ S(C(k,n)*x**k,(k,n,oo)) = x**n/(1-x)**(n+1) = x**n/(1-x)**n; Abs(x)<1
 S(Abs(x**k/sqrt(F(k)))**2,(k,0,oo)) = exp(Abs(x)**2) = exp(x**2)
 S(ff(k,n)*p**k/(1+p)**(k+1),(k,0,oo)) = F(n)*p**n = p**n
 S(C(2*k,k)*(tanh(theta)/2)**(2*k),(k,0,oo)) = cosh(theta) = cosh(theta)**2
-Derivative(S(x**k/F(k),(k,0,n)),x) = S(x**k/F(k),(k,0,n-1)) = S(x**k/F(k),(k,0,n))
 Integral(x**n*exp(-x),(x,0,oo)) = F(n) = F(n+1)
+"""
+# The exact methods alone search long before they give up on these slips.
+BY_INDUCTION = """
+S(C(n,k)*C(m,k)*2**k,(k,0,n)) = S(C(n,k)*C(m+k,n),(k,0,n)) = S(C(n,k)*C(m,k),(k,0,n))
+S((-1)**(k+1)/k,(k,1,2*n)) = S(1/k,(k,n+1,2*n)) = S(1/(k+1),(k,n,2*n))
+S(harmonic(k),(k,1,n)) = (n+1)*harmonic(n)-n = n*harmonic(n)
+S(C(n,k)*(-x)**k/F(k),(k,0,n)) = laguerre(n,x) = laguerre(n,-x)
+Derivative(S(x**k/F(k),(k,0,n)),x) = S(x**k/F(k),(k,0,n-1)) = S(x**k/F(k),(k,0,n))
 """
 
 
-@pytest.mark.parametrize("text", IDENTITIES.strip().splitlines())
-def test_identity_is_proved_and_a_slip_is_not(text):
+@pytest.mark.parametrize("text", (IDENTITIES.rstrip() + BY_INDUCTION).strip().splitlines())
+def test_identity_is_proved_and_a_slip_is_not(text, monkeypatch):
     claim, *facts = text.split("; ")
     lhs, rhs, slip = map(parse, claim.split(" = "))
     known = Assumptions(map(parse, facts))
     assert prove_sums_zero(lhs - rhs, known)
+    if text in IDENTITIES:
+        # With no look at numbers, the exact methods must reject the slip themselves.
+        monkeypatch.setattr(identities, "seems_nonzero", lambda *_: False)
     assert not prove_sums_zero(lhs - slip, known)
 
 
