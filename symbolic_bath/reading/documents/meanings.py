@@ -85,7 +85,7 @@ class Meanings(Context):
         readers = {SIDE: self._side, EVOLVED: self._later, SOLUTION: _solution, UNKNOWN: _unknown}
         try:
             if (tree.kind, tree.text) == ("group", DEFINED):
-                return solving.with_integrals_worked_out(reader.expr(tree.sub))
+                return solving.simplified(reader.expr(tree.sub))
             return readers[tree.kind](tree, reader) if tree.kind in readers else None
         except BeyondError:
             raise
@@ -185,7 +185,8 @@ class Meanings(Context):
         states = {x for x in value.atoms(Operator) if x.kind == DENSITY and x.arguments}
         self._states |= states
         is_changing = any(x.has(*states) for x in value.atoms(sp.Derivative))
-        if is_changing or len({x.arguments for x in self._states}) > 1:
+        times = {state.arguments for state in self._states}
+        if is_changing or len(times) > 1 or self._scope.hamiltonian and (0,) in times:
             raise BeyondError(_NEEDS_DYNAMICS, tree.at)
         value = value.xreplace({state: _frozen(state) for state in states})
         # Only at time 0 is the state known to be arbitrary.

@@ -20,6 +20,7 @@ from symbolic_bath.proof.fock_values import evaluate
 from symbolic_bath.proof.provers import ProofSearch
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
 from symbolic_bath.scalars.integrals import definite_integral
+from symbolic_bath.scalars.tidy import tidy
 
 _CLOCK = sp.Symbol("t", positive=True)
 
@@ -60,9 +61,10 @@ def with_norms_worked_out(state: sp.Expr) -> sp.Expr:
 
 
 @lru_cache(maxsize=256)
-def with_integrals_worked_out(value: sp.Expr) -> sp.Expr:
+def simplified(value: sp.Expr) -> sp.Expr:
     """The value of a name such as k(t), with the checked closed forms of its integrals."""
-    return value.replace(lambda x: isinstance(x, sp.Integral) and x.is_commutative, _integrated)
+    value = value.replace(lambda x: isinstance(x, sp.Integral) and x.is_commutative, _integrated)
+    return tidy(value) if value.has(sp.conjugate) and not value.has(Node) else value
 
 
 def _integrated(integral: sp.Integral) -> sp.Expr:
