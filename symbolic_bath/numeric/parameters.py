@@ -27,8 +27,9 @@ class Parameters:
 
     def put_into(self, expr: sp.Expr) -> sp.Expr:
         """`expr` with the values in it, where every parameter has one."""
+        # Functions go first, since what replaces them may hold symbols that have values.
         functions = {x: value for x, value in self._values.items() if not x.is_Symbol}
-        result = expr.subs(functions).subs(self._values) if expr.args else expr.subs(self._values)
+        result = expr.subs(functions).subs(self._values)
         if left := (result.free_symbols - {self._time}) | result.atoms(AppliedUndef):
             names = ", ".join(sorted(map(str, left)))
             hint = " (or name the time, with time=)" if self._time is None else ""

@@ -136,8 +136,8 @@ class _Space:
         for factor in () if monomial == 1 else sp.Mul.make_args(monomial):
             ladder, power = factor.as_base_exp()
             mode = ladder.mode
-            lower = self._qutip.sigmam() if mode.species == SPIN else None
-            lower = lower or self._qutip.destroy(self._sizes[mode])
+            size = self._sizes[mode]
+            lower = self._qutip.sigmam() if mode.species == SPIN else self._qutip.destroy(size)
             local = (lower.dag() if isinstance(ladder, Raise) else lower) ** int(power)
             product = product * self._embedded(mode, local, odd=True)
         return product

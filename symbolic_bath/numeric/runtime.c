@@ -144,7 +144,7 @@ static wide wide_plus(wide x, wide y) {
     return in_range((wide){sum, scale, creal(noise)});
 }
 
-/* A sum that the formula writes out. It may well vanish, so its share of noise does not grow. */
+/* A sum that the formula writes out. It may well vanish, so its relative noise is kept. */
 static wide wide_add(wide x, wide y) {
     wide total = wide_plus(x, y);
     const double size = cabs(shifted(x.mantissa, x.scale - total.scale))

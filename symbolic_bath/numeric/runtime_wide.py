@@ -136,7 +136,7 @@ def wide_plus(x: Wide, y: Wide) -> Wide:
 
 
 def wide_add(x: Wide, y: Wide) -> Wide:
-    """A sum that the formula writes out. It may well vanish, so its share of noise does not grow."""
+    """A sum that the formula writes out. It may well vanish, so its relative noise is kept."""
     total = wide_plus(x, y)
     if is_absent(total.noise):
         return total
