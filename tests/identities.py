@@ -292,7 +292,7 @@ def _oscillator():
         counts = binomial(s + column, p) * binomial(s + row, second) * factorial(p)
         moment = trace(ad ** (s + column - p) * a ** (s + row - p) * rho)
         term = counts * nbar**p * exp(-t * phase) * (1 - eta) ** p * moment
-        inner = Sum(term, (p, 0, s + sp.Min(row, column)))
+        inner = Sum(term, (p, 0, s + column))
         return Sum((-1) ** s / factorial(s) * inner, (s, 0, oo)) / sqrt(
             factorial(row) * factorial(column)
         )

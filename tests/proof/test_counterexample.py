@@ -192,6 +192,12 @@ def test_the_counterexample_is_the_simplest():
     assert str(found.counterexample) == "n = 3: <0|lhs|3> = 3*sqrt(6) but <0|rhs|3> = 2*sqrt(6)"
 
 
+def test_a_negative_power_counts_as_zero_only_where_its_coefficient_vanishes():
+    at_zero, moment = Assumptions([sp.Eq(n, 0)]), trace(a ** (n - 1) * rho)
+    assert find_counterexample(n * moment, sp.S.Zero, at_zero).agreed
+    assert "negative power" in find_counterexample(moment, sp.S.Zero, at_zero).reason
+
+
 def test_a_ket_is_not_compared_with_an_operator():
     with pytest.raises(sb.InputError, match="a ket of a"):
         find_counterexample(a * sb.ket(a, 1), a)

@@ -1,7 +1,7 @@
 """The linear map that an operator, ket or bra stands for at a point."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -26,9 +26,9 @@ from symbolic_bath.proof.evaluation.balls import Number, integer, simplest
 from symbolic_bath.proof.evaluation.evolution import Evolution
 from symbolic_bath.proof.evaluation.extent import reach
 from symbolic_bath.proof.evaluation.model import Model
-from symbolic_bath.proof.evaluation.resources import NoValue, Unreadable
+from symbolic_bath.proof.evaluation.resources import NegativePower, NoValue, Unreadable
 from symbolic_bath.proof.evaluation.scalars import value
-from symbolic_bath.proof.evaluation.scope import Scope, is_scalar
+from symbolic_bath.proof.evaluation.scope import Scope, is_scalar, symbols_in
 from symbolic_bath.proof.evaluation.traces import trace_map
 from symbolic_bath.proof.evaluation.vectors import Map, State, Vector, by_columns, combination
 
@@ -58,6 +58,20 @@ class Evaluator(Model):
     def opaque_value(self, expr: sp.Expr, scope: Scope) -> Number:
         if isinstance(expr, AppliedUndef):
             return self.function_value(expr, [value(x, scope) for x in expr.args], scope)
+        try:
+            inputs = tuple(value(x, scope) for x in _varying_scalars(expr))
+        except NoValue:
+            return self._closed_value(expr, scope)
+        # The terms of a double series share few moments: Tr[a†ˢ⁻ᵖ aˢ⁻ᵖ ρ] depends on s − p alone.
+        if (key := (expr, inputs, scope.resolution)) not in self._closed_values:
+            self._closed_values[key] = self._closed_value(expr, scope)
+        return self._closed_values[key]
+
+    @cached_property
+    def _closed_values(self) -> dict[Hashable, Number]:
+        return {}
+
+    def _closed_value(self, expr: sp.Expr, scope: Scope) -> Number:
         if isinstance(expr, MatrixElement):
             frame = Frame(sum(reach(part, scope) for part in expr.args))
             closed = self._chain(expr.args, scope, frame)
@@ -118,6 +132,8 @@ class Evaluator(Model):
                 if watchful and len(image) < len(vector):
                     dropped |= {state: 1 for state in vector if not step({state: 1})}
                 vector = image
+                if not vector and not watchful:
+                    break
             return vector if coefficient == 1 else combination([(coefficient, vector)], self.budget)
 
         return apply
@@ -144,7 +160,7 @@ class Evaluator(Model):
         raise NoValue("an axis is not 1, 2 or 3")
 
     def _operator(self, expr: Operator, scope: Scope, frame: Frame) -> Map:
-        return self.arbitrary_operator(expr, scope, frame.adjoint)
+        return scope.remembered(expr, self.arbitrary_operator, frame.adjoint)
 
     def _ket(self, expr: Ket, scope: Scope, frame: Frame) -> Map:
         return self.state(expr, scope, frame.adjoint, frame.reach)
@@ -196,6 +212,8 @@ class Evaluator(Model):
             return self._function(expr, scope, frame)
         if times >= 0:
             return self._chain([base] * times or [sp.S.One], scope, frame)
+        if isinstance(base, Ladder):
+            raise NegativePower("it holds a negative power of a ladder operator")
         if isinstance(base, Exp | Propagator):
             inverse = Exp(-base.args[0]) if isinstance(base, Exp) else Dagger(base)
             return self._chain([inverse] * -times, scope, frame)
@@ -254,8 +272,10 @@ class Evaluator(Model):
 
     def _trace(self, expr: Trace | PartialTrace, scope: Scope, frame: Frame) -> Map:
         if frame.adjoint:
-            expr, frame = expr.func(Dagger(expr.operand), expr.args[1]), frame.flipped()
-        return trace_map(expr, self, scope, frame.reach, lambda x: self.action(x, scope, frame))
+            expr = expr.func(Dagger(expr.operand), expr.args[1])
+        return trace_map(
+            expr, self, scope, frame.reach, lambda x, far: self.action(x, scope, Frame(far))
+        )
 
     def _sum_over_index(self, expr: sp.Sum, scope: Scope, frame: Frame) -> Map:
         body, index, lower, upper = scalars.peeled(expr)
@@ -296,6 +316,16 @@ class Evaluator(Model):
 
 def _conjugated(x: Number, frame: Frame) -> Number:
     return x.conjugate() if frame.adjoint else x
+
+
+@lru_cache(maxsize=1024)
+def _varying_scalars(expr: sp.Basic) -> tuple[sp.Expr, ...]:
+    """Numbers that together fix the value of `expr`: its whole exponents, or else its symbols."""
+    if expr.is_Pow and expr.exp.is_integer:
+        return *_varying_scalars(expr.base), expr.exp
+    if isinstance(expr, sp.Add | sp.Mul | Trace | MatrixElement | Evolved):
+        return tuple(x for part in expr.args for x in _varying_scalars(part))
+    return tuple(sp.ordered(symbols_in(expr)))
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symbolic_bath.algebra.compounds import Exp
+from symbolic_bath.algebra.compounds import Exp, Propagator
 from symbolic_bath.algebra.modes import Mode
 from symbolic_bath.algebra.operators import Operator, Pauli
 from symbolic_bath.algebra.states import FockKet, PartialTrace, Trace
@@ -177,7 +177,9 @@ def _inverse_temperatures(expr: sp.Basic) -> frozenset[sp.Symbol]:
         if divides and power.base.is_Add:
             exponents += [x.args[0] for x in power.base.atoms(sp.exp)]
     weighted = expr.has(Trace, PartialTrace, sp.oo)
-    return symbols_in(sp.Tuple(*(x for x in exponents if weighted and not x.has(sp.I))))
+    times = [x for part in expr.atoms(sp.Derivative) for x in part.variables]
+    times += [x for part in expr.atoms(Propagator) for x in symbols_in(part.time)]
+    return symbols_in(sp.Tuple(*(x for x in exponents if weighted and not x.has(sp.I, *times))))
 
 
 def _thresholds(

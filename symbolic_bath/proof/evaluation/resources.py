@@ -13,6 +13,10 @@ class TooCostly(NoValue):
     """The value would take more work than is allowed."""
 
 
+class NegativePower(NoValue):
+    """A ladder operator has no inverse. A term in which it has the coefficient 0 counts as 0."""
+
+
 class Unreadable(NoValue):
     """The expression has no single meaning here, at any point."""
 

@@ -1,9 +1,9 @@
 """The value of a commuting expression at a point."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import count, tee
 from math import ceil
 
@@ -16,7 +16,7 @@ from symbolic_bath.algebra.states import Bra
 from symbolic_bath.proof.evaluation import balls, functions
 from symbolic_bath.proof.evaluation.balls import Ball, Number, integer, log_size, simplest
 from symbolic_bath.proof.evaluation.calculus import Stencil, unit_integral
-from symbolic_bath.proof.evaluation.resources import NoValue, TooCostly, Unreadable
+from symbolic_bath.proof.evaluation.resources import NegativePower, NoValue, TooCostly, Unreadable
 from symbolic_bath.proof.evaluation.rounded import context, enclosed
 from symbolic_bath.proof.evaluation.scope import Scope, is_scalar, symbols_in
 from symbolic_bath.proof.evaluation.series import Divergent, series_sum, slow_sum
@@ -54,12 +54,10 @@ def value(expr: sp.Basic, scope: Scope) -> Number:
 
 
 def _compute(expr: sp.Basic, scope: Scope) -> Number:
-    if expr.is_Add or expr.is_Mul:
-        result = value(expr.args[0], scope)
-        for part in expr.args[1:]:
-            other = value(part, scope)
-            result = _bounded(result + other if expr.is_Add else result * other, scope)
-        return result
+    if expr.is_Add:
+        return reduce(lambda x, y: _bounded(x + y, scope), (value(x, scope) for x in expr.args))
+    if expr.is_Mul:
+        return _product(expr.args, scope)
     if expr.is_Pow:
         return _power(expr, scope)
     if expr.is_Atom:
@@ -83,6 +81,19 @@ def _compute(expr: sp.Basic, scope: Scope) -> Number:
     if not isinstance(expr, sp.Function | sp.Min | sp.Max):
         raise Unreadable(f"{type(expr).__name__} cannot be evaluated")
     return applied(expr, [value(argument, scope) for argument in expr.args], scope)
+
+
+def _product(factors: Sequence[sp.Expr], scope: Scope) -> Number:
+    result: Number = 1
+    failure = None
+    for factor in factors:
+        try:
+            result = _bounded(value(factor, scope) * result, scope)
+        except NegativePower as raised:
+            failure = raised
+    if failure and result != 0:
+        raise failure
+    return result
 
 
 def applied(expr: sp.Basic, arguments: list[Number], scope: Scope) -> Number:
@@ -311,7 +322,7 @@ def derivative(
         _require_differentiable(expr.expr, variable)
         stencil = Stencil(order, at.resolution)
         centre, fine = value(variable, at), at.at(stencil.resolution)
-        nodes = (fine.bind(variable, centre + offset) for offset in stencil.offsets)
+        nodes = (fine.moved(variable, centre + offset) for offset in stencil.offsets)
         return stencil.derivative([differentiated(steps[:-1], node) for node in nodes], at.budget)
 
     return differentiated(tuple(expr.variable_count), scope)

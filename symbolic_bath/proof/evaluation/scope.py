@@ -70,6 +70,14 @@ class Scope:
                 self._results[key] = outer.at(resolution).bind(symbol, self.bindings[symbol])
         return self._results[key]
 
+    def moved(self, symbol: sp.Symbol, value: Number) -> "Scope":
+        """As `bind`, but outermost, so that the terms of a sum share what is computed there."""
+        if self._outer is None:
+            return self.bind(symbol, value)
+        outer, own = self._outer
+        moved = outer.moved(symbol, value)
+        return moved if own == symbol else moved.bind(own, self.bindings[own])
+
     def outermost(self) -> "Scope":
         return self if self._outer is None else self._outer[0].outermost()
 

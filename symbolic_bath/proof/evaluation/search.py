@@ -93,6 +93,10 @@ class Hunt:
                 return finding
         return None
 
+    @property
+    def _is_struggling(self) -> bool:
+        return self._was_too_costly and not self.agreed
+
     def _has_tried_enough(self) -> bool:
         spent = self._effort.operations - self._left
         return self._left <= 0 or self.agreed >= _CONVINCING_POINTS and spent > self._left / 4
@@ -104,8 +108,8 @@ class Hunt:
         variants = 6 if self._claim.has_samples else 4 if self._claim.facts else 1
         possible = variants * prod(map(len, self._proposals.candidates))
         for number in range(3 * self._effort.points):
-            cheaper = self._was_too_costly and not self.agreed
-            style = ("least", "tiny")[number % 3 == 0] if cheaper else styles[number % len(styles)]
+            cheap = ("least", "tiny")[number % 3 == 0]
+            style = cheap if self._is_struggling else styles[number % len(styles)]
             point = self._proposals.point(style, number)
             if self._has_tried_enough() or len(self._seen) >= min(possible, self._effort.points):
                 return
@@ -130,7 +134,8 @@ class Hunt:
         return None if self._claim.facts else point
 
     def _metered(self, work: Callable[..., Result], allowance: int | None = None) -> Result:
-        budget = Budget(allowance or min(self._left, self._effort.per_point))
+        usual = self._effort.per_point * (2 if self._is_struggling else 1)
+        budget = Budget(allowance or min(self._left, usual))
         try:
             return work(budget)
         finally:

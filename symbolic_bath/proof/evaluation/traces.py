@@ -16,8 +16,12 @@ from symbolic_bath.proof.evaluation.model import Model
 from symbolic_bath.proof.evaluation.regrouping import product_of
 from symbolic_bath.proof.evaluation.samples import low_states
 from symbolic_bath.proof.evaluation.scope import Scope, is_scalar
-from symbolic_bath.proof.evaluation.space import Space
+from symbolic_bath.proof.evaluation.spectral import tabulated
 from symbolic_bath.proof.evaluation.vectors import Map, State, Vector, by_columns, combination
+
+# The map of an expression that is followed up to some reach.
+Compiler = Callable[[sp.Expr, int], Map]
+_REACH_STEP = 8
 
 
 def trace_map(
@@ -25,14 +29,15 @@ def trace_map(
     model: Model,
     scope: Scope,
     reach: int,
-    act: Callable[[sp.Expr], Map],
+    act: Compiler,
 ) -> Map:
     """The map of the trace. `act` gives the map of a part of it."""
     space, slots = model.space, model.slots(expr.modes, scope)
     confined = _confined_slots(expr.operand, model, scope)
     sizes = [confined.get(slot, space.dimension(slot)) for slot in slots]
     finite_levels = sum(size - 1 for size in sizes if size)
-    operand = _diagonal(expr.operand, space, act) if isinstance(expr, Trace) else act(expr.operand)
+    shortcut = isinstance(expr, Trace) and _diagonal(expr.operand, model, scope, reach, act)
+    operand = shortcut or act(expr.operand, reach)
 
     def shells(start: State) -> Iterator[Vector]:
         for total in count() if None in sizes else range(finite_levels + 1):
@@ -76,21 +81,29 @@ def _confined_slots(operand: sp.Expr, model: Model, scope: Scope) -> dict[int, i
     return confined
 
 
-def _diagonal(operand: sp.Expr, space: Space, act: Callable[[sp.Expr], Map]) -> Map:
-    """A map with the diagonal of `operand`. For x(t) y that is (U|n⟩)† x U y|n⟩."""
-    factors = list(sp.Mul.make_args(operand))
+def _diagonal(
+    operand: sp.Expr, model: Model, scope: Scope, reach: int, act: Compiler
+) -> Map | None:
+    """For x(t) y, a map with the same diagonal (U|n⟩)† x U y|n⟩, which never applies U†."""
+    space, factors = model.space, sp.Mul.make_args(operand)
     first = next((k for k, x in enumerate(factors) if not is_scalar(x)), 0)
     if not isinstance(evolved := factors[first], Evolved):
-        return act(operand)
-    factors[first : first + 1] = evolved.operator, evolved.propagator
-    forward, rest = act(evolved.propagator), act(product_of(factors))
+        return None
+    # The terms of a series share U y, if they ask for the same reach.
+    after, far = (
+        product_of([evolved.propagator, *factors[first + 1 :]]),
+        reach + -reach % _REACH_STEP,
+    )
+    start = scope.remembered(after, _tabulated, act(after, far))
+    forward = act(evolved.propagator, reach)
+    rest = act(product_of([*factors[:first], evolved.operator]), reach)
 
     def norm(state: State) -> int:
         return prod(map(factorial, space.quanta(state)))
 
     def apply(vector: Vector) -> Vector:
         [source] = vector
-        if not (image := rest(vector)):
+        if not (image := rest(start(vector))):
             return {}
         overlaps = (
             (x.conjugate() * Fraction(norm(state), norm(source)), {source: image[state]})
@@ -100,3 +113,7 @@ def _diagonal(operand: sp.Expr, space: Space, act: Callable[[sp.Expr], Map]) -> 
         return combination(overlaps, space.budget)
 
     return apply
+
+
+def _tabulated(expr: sp.Expr, scope: Scope, action: Map) -> Map:
+    return tabulated(action, scope.budget)
