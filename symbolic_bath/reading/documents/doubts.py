@@ -57,7 +57,7 @@ def doubts(claim: Claim, trial: Trial) -> Iterator[str]:
         yield from _about_the_names(claim, trial)
     if link.unknown:
         yield from _from_the_text(claim, trial)
-        if not fails_typically(link.verdict, link.unknown):
+        if not fails_typically(trial.sides, link.unknown):
             yield "it fails only for some signs, orders or small values of undeclared symbols"
 
 
@@ -69,9 +69,8 @@ def is_remark(statement: Statement) -> bool:
 
 def _unexplained(trial: Trial) -> set[str]:
     """The undeclared names and the functions on one side only, as in a(t) = μ(t) a + ν(t) b."""
-    verdict = trial.link.verdict
-    left, right = quantities(verdict.lhs), quantities(verdict.rhs)
-    return (left ^ right) & trial.link.unknown | functions(verdict.rhs) - left
+    left, right = map(quantities, trial.sides)
+    return (left ^ right) & trial.link.unknown | functions(trial.sides[1]) - left
 
 
 def _is_restated(claim: Claim, trial: Trial) -> bool:
@@ -94,25 +93,26 @@ def _may_constrain(claim: Claim, trial: Trial) -> bool:
     if verdict.difference is not None and not quantities(verdict.difference):
         return False
     name, _ = call_parts(claim.statement.sides[0]) or (None, ())
-    if not unknown and (relates_operators(verdict) or name and claim.meaning(name)):
+    if not unknown and (relates_operators(trial.sides) or name and claim.meaning(name)):
         return False
     is_lone = len(claim.statement.sides) == 2 and not trial.entries
-    return quantities(verdict.lhs) != quantities(verdict.rhs) or is_lone and looks_solvable(verdict)
+    left, right = map(quantities, trial.sides)
+    return left != right or is_lone and looks_solvable(trial.sides)
 
 
 def _about_the_names(claim: Claim, trial: Trial) -> Iterator[str]:
     """Undeclared operators may be related to each other, or be other than they seem."""
-    verdict, unknown = trial.link.verdict, trial.link.unknown
-    left, right = set(modes_of(verdict.lhs)), set(modes_of(verdict.rhs))
+    unknown = trial.link.unknown
+    left, right = (set(modes_of(side)) for side in trial.sides)
     letters = {spelling.partition("_")[0] for spelling in unknown}
     undeclared = any(mode.name.partition("_")[0] in letters for mode in left ^ right)
     if undeclared and left - right and right - left:
         yield "it is no identity, and may relate one mode to another"
     if len(left | right) == 1 and any(x.is_Integer for mode in left | right for x in mode.index):
         yield "it fails for a mode, but the subscript may name a quadrature"
-    if may_need_hypothesis(verdict):
+    if may_need_hypothesis(trial.sides):
         yield "it does not hold for all operators, but these may be special"
-    if has_unnamed_modes(verdict):
+    if has_unnamed_modes(trial.sides):
         yield "it fails for states of several bosons, but the labels may mean something else"
     bodies = (entry.definition.body for entry in trial.entries)
     for name in filter(lambda x: key(x) in unknown, _notations(*claim.sides, *bodies)):
@@ -141,8 +141,7 @@ def _from_the_text(claim: Claim, trial: Trial) -> Iterator[str]:
     goes_on = bool(re.match(r"\s*[a-z,]", after))
     if cue := _CUES.search(f"{before} {after * goes_on}"):
         yield f"it is no identity, but the text says '{cue[0]}'"
-    verdict = trial.link.verdict
-    used = (quantities(verdict.lhs) | quantities(verdict.rhs)) & trial.link.unknown
+    used = quantities(trial.sides) & trial.link.unknown
     remarks = [x for x in equation.statements if x is not claim.statement and is_remark(x)]
     for statement in (*equation.inline[-4:], *equation.following[:2], *remarks):
         named = used & {key(name) for name in mentions(*statement.sides)}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
+from symbolic_bath.proof.provers import reported_failure
 from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.doubts import doubts
 from symbolic_bath.reading.documents.equations import Equation
@@ -51,6 +52,8 @@ def examine(claim: Claim, seconds: float, citable: Sequence[Equation] = ()) -> R
         return Ruling(Outcome(verdict, error.cause if isinstance(error, ReadError) else str(error)))
     except (RecursionError, MemoryError):
         return Ruling(Outcome("undecided", "the equation is too large to be worked out"))
+    except Exception as error:
+        return Ruling(Outcome("undecided", reported_failure("the check", error)))
 
 
 def _examined(claim: Claim, clock: Clock, citable: Sequence[Equation]) -> Ruling:
@@ -138,6 +141,5 @@ def _grounds(trial: Trial) -> Iterator[tuple[str, str]]:
 def _related(outcome: Outcome, claim: Claim, trial: Trial) -> Ruling:
     used = frozenset(entry.identity for entry in trial.entries)
     left, right = ({entry.identity for entry in claim.entries([side])} for side in claim.sides)
-    verdict = trial.link.verdict
-    names = frozenset(quantities(verdict.lhs) | quantities(verdict.rhs))
-    return Ruling(outcome, used, used - (left & right), trial.cites and trial.cites.number, names)
+    cites = trial.cites.number if trial.cites else None
+    return Ruling(outcome, used, used - (left & right), cites, frozenset(quantities(trial.sides)))

@@ -109,7 +109,7 @@ class Glossary:
         nearest: list[Entry] = []
         for spelling in (key(name), _family(name)):
             listed = self._entries.get(spelling, [])
-            middle = bisect(listed, here.number, key=lambda entry: entry.position)
+            middle = bisect(listed, float(here.number), key=lambda entry: entry.position)
             nearest += listed[max(0, middle - _MOST_MEANINGS) : middle + _MOST_MEANINGS]
         return [
             entry

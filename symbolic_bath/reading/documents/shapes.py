@@ -14,11 +14,10 @@ from symbolic_bath.algebra.operators import Ladder, Operator, Pauli
 from symbolic_bath.algebra.states import Ket, NamedKet
 from symbolic_bath.algebra.substitution import BINDERS
 from symbolic_bath.proof.counterexample import find_counterexample
-from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.scalars.assumptions import Assumptions
 
-_BRANCHED = (sp.Abs, sp.log, sp.arg, sp.sign, sp.floor, sp.ceiling, sp.Max, sp.Min)
-_BRANCHED += (sp.asin, sp.acos, sp.atan, sp.acosh, sp.atanh)
+_INVERSES = (sp.log, sp.asin, sp.acos, sp.atan, sp.acosh, sp.atanh)
+_BRANCHED = (sp.Abs, sp.arg, sp.sign, sp.floor, sp.ceiling, sp.Max, sp.Min, *_INVERSES)
 
 
 def functions(side: sp.Expr) -> set[str]:
@@ -33,24 +32,22 @@ def quantities(side: sp.Expr) -> set[str]:
     return {*map(str, side.free_symbols), *functions(side), *operators, *vectors}
 
 
-def relates_operators(verdict: Verdict) -> bool:
+def relates_operators(sides: sp.Tuple) -> bool:
     """Whether both sides have operators or states, unlike [A, A†] = 1."""
-    return verdict.lhs.has(Node) and verdict.rhs.has(Node)
+    return all(side.has(Node) for side in sides)
 
 
-def has_unnamed_modes(verdict: Verdict) -> bool:
+def has_unnamed_modes(sides: sp.Tuple) -> bool:
     """Whether a state has several labels, though no operator says which mode each is of."""
-    sides = sp.Tuple(verdict.lhs, verdict.rhs)
     named = set(modes_of(*sides.atoms(Ladder, Pauli)))
     return any(len(ket.modes) > 1 and set(ket.modes) - named for ket in sides.atoms(Ket))
 
 
-def looks_solvable(verdict: Verdict) -> bool:
+def looks_solvable(sides: sp.Tuple) -> bool:
     """Whether numbers are equated that have little in common, as in tan x = x.
 
     A slip in an identity leaves most terms of its expanded sides alike but for their coefficients.
     """
-    sides = sp.Tuple(verdict.lhs, verdict.rhs)
     if sides.has(Node, sp.Derivative, sp.factorial, sp.binomial, *BINDERS):
         return False
     (a, b), (c, d) = (side.rewrite(sp.exp).as_numer_denom() for side in sides)
@@ -68,9 +65,8 @@ def _coefficients(expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     return {term: coefficient for coefficient, term in pairs}
 
 
-def may_need_hypothesis(verdict: Verdict) -> bool:
+def may_need_hypothesis(sides: sp.Tuple) -> bool:
     """Whether this looks like AB = BA, e^A e^B = e^(A+B), or an operator on a wave function."""
-    sides = sp.Tuple(verdict.lhs, verdict.rhs)
     numbers = [side for side in sides if not side.has(Node) and side.free_symbols]
     if numbers and not all(side.is_commutative for side in sides):
         return True
@@ -82,12 +78,11 @@ def may_need_hypothesis(verdict: Verdict) -> bool:
     return is_bare or not is_polynomial
 
 
-def fails_typically(verdict: Verdict, unknown: Collection[str]) -> bool:
+def fails_typically(sides: sp.Tuple, unknown: Collection[str]) -> bool:
     """Whether the claim also fails where undeclared symbols are as physicists take them.
 
     Those are integers above 1, and reals between 0 and 1, in either order.
     """
-    sides = sp.Tuple(verdict.lhs, verdict.rhs)
     symbols = [x for x in sp.ordered(sides.free_symbols) if x.name in unknown]
     has_roots = any(not x.exp.is_integer and x.base.free_symbols for x in sides.atoms(sp.Pow))
     is_branched = has_roots or sides.has(*_BRANCHED)
@@ -95,7 +90,9 @@ def fails_typically(verdict: Verdict, unknown: Collection[str]) -> bool:
     reals = [x for x in symbols if x.is_real and not x.is_integer and is_branched]
     cases = {Assumptions(_typical(counts[::order], reals[::order])) for order in (1, -1)}
     return all(
-        find_counterexample(*sides, case, "full").counterexample for case in cases if case.facts
+        find_counterexample(sides[0], sides[1], case, "full").counterexample
+        for case in cases
+        if case.facts
     )
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import sympy as sp
+
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.equations import Equation
@@ -36,6 +38,11 @@ class Trial:
     @property
     def status(self) -> str:
         return self.link.verdict.status
+
+    @property
+    def sides(self) -> sp.Tuple:
+        """The two sides as they were compared."""
+        return sp.Tuple(self.link.verdict.lhs, self.link.verdict.rhs)
 
 
 def tried(claim: Claim, clock: Clock, citable: Sequence[Equation] = ()) -> Trial:
