@@ -171,7 +171,7 @@ def element(left: Ket | Bra, x: object, right: Ket) -> sp.Expr:
     if not isinstance(bra, Bra) or not isinstance(right, Ket):
         raise InputError(f"a matrix element needs two states, not {left!r} and {right!r}")
     between = adopt(x)
-    acts_on = support_of(between) or set()
+    acts_on = support_of(between) or frozenset()
     same_space = set(bra.ket.modes) == set(right.modes) and acts_on <= set(right.modes)
     if same_space or not bra.ket.modes or not right.modes:
         return MatrixElement(bra, between, right)

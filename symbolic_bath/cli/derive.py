@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from symbolic_bath import derivations as bundled
+import symbolic_bath.derivations as bundled
 from symbolic_bath.cli.progress import progress_line
 from symbolic_bath.errors import InputError
 from symbolic_bath.workers import available_cores, completed

@@ -45,7 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    from symbolic_bath import derivations, numeric
+    import symbolic_bath.derivations as derivations
+    from symbolic_bath import numeric
 
     name, script, out = arguments.name, arguments.script, arguments.out
     if script and out and script.resolve() == out.resolve():

@@ -99,7 +99,7 @@ def _lines(tex: str, room: float) -> list[str]:
     widths = [width(piece.tex) for piece in pieces]
     best: list[tuple[float, int]] = [(0.0, 0)]
     for stop in range(1, len(pieces) + 1):
-        options = []
+        options: list[tuple[float, int]] = []
         used = 0.0
         for start in reversed(range(stop)):
             used += widths[start]

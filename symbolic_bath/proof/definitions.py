@@ -86,7 +86,7 @@ def _check_spaces(expr: sp.Basic) -> None:
         inner, modes = expr.operand, expr.modes
     else:
         return
-    if modes and (extra := (support_of(inner) or set()) - set(modes)):
+    if modes and (extra := (support_of(inner) or frozenset()) - set(modes)):
         names = ", ".join(sorted(map(str, extra)))
         raise InputError(f"{expr} is no number, since it also acts on {names}: declare that by on=")
 

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from symbolic_bath import derivations
+import symbolic_bath.derivations as derivations
 from symbolic_bath.errors import InputError, SymbolicBathError
 from symbolic_bath.printing.authors_order import compile_remembering_order
 from symbolic_bath.printing.order import remembering_order

@@ -66,7 +66,7 @@ class Step:
         return f"{self.label} ({self.verdict}): {' = '.join(map(str, self.sides))}"
 
     def _repr_markdown_(self) -> str | None:
-        return self._display and markdown_block(self._display, [])
+        return markdown_block(self._display, []) if self._display else None
 
 
 class StepError(SymbolicBathError):
