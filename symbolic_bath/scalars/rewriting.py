@@ -211,9 +211,15 @@ class Rewriter:
         dummy = self._dummies.setdefault((depth, real), sp.Dummy("s", real=real or None))
         if dummy in node.free_symbols:
             return self.tower.opaque(node)
+        integrand = substituted(integrand, s, dummy)
+        if integrand.has(sp.conjugate) and real and self.assumptions.is_nonnegative(upper - lower):
+            inside = self.assumptions.plus(dummy >= lower, dummy <= upper)
+            integrand = integrand.xreplace(
+                {x: x.args[0] for x in integrand.atoms(sp.conjugate) if inside.is_real(x.args[0])}
+            )
         # Cases on the variable of integration would mean nothing outside the integral.
         with self.splits.ignoring(dummy):
-            terms = self.tower.canonical(self.convert(substituted(integrand, s, dummy)))
+            terms = self.tower.canonical(self.convert(integrand))
         parts = []
         for monomial, c in terms.items():
             varying = tuple(x for x in monomial if dummy in self.tower[x[0]].expr.free_symbols)

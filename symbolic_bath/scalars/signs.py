@@ -116,11 +116,25 @@ class SignReasoner:
                 lambda part: self.is_real(part, depth),
                 lambda part: depth > 0 and self.signs(part, depth - 1) <= NONNEGATIVE,
             )
+            if not self._realness[expr, depth] and (found := self._on_range(expr, depth)):
+                self._realness[expr, depth] = found[0].is_real(found[1], depth)
         return self._realness[expr, depth]
 
     def is_contradictory(self) -> bool:
         """True only if no point satisfies the relations."""
         return any(not self.signs(expr) & allowed for expr, allowed in self._relations)
+
+    def _on_range(self, node: sp.Expr, depth: int) -> "tuple[SignReasoner, sp.Expr] | None":
+        """For an integral that runs upwards, a reasoner about its inside, and the integrand."""
+        if not (depth and isinstance(node, sp.Integral) and [*map(len, node.limits)] == [3]):
+            return None
+        [(variable, lower, upper)] = node.limits
+        finite = all(self.is_real(end, depth) for end in (lower, upper))
+        if not (finite and self.signs(upper - lower, depth) <= NONNEGATIVE):
+            return None
+        s = sp.Dummy(real=True)
+        inside = [*self._relations, (s - lower, POSITIVE), (upper - s, POSITIVE)]
+        return SignReasoner(inside, self._reals), node.function.subs(variable, s)
 
     def _spread_realness(self) -> None:
         """A real sum with all other terms real has a real last term: x + 1 > 0 makes x real."""
@@ -191,6 +205,10 @@ class SignReasoner:
             return POSITIVE
         if isinstance(expr, sp.core.function.AppliedUndef):
             return POSITIVE if expr.is_positive else NONNEGATIVE if expr.is_nonnegative else ANY
+        if found := self._on_range(expr, depth):
+            signs = found[0].signs(found[1], depth)
+            length = self.signs(expr.limits[0][2] - expr.limits[0][1], depth)
+            return ANY if signs >= NONZERO else (signs | (length & ZERO)) or ZERO
         if isinstance(expr, sp.Piecewise):
             return frozenset().union(*(self.signs(piece.expr, depth) for piece in expr.args))
         if isinstance(expr, sp.Min | sp.Max):

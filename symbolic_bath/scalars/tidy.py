@@ -66,7 +66,19 @@ def _candidates(expr: sp.Expr, assumptions: Assumptions) -> Iterator[sp.Expr]:
         with suppress(NotShownError, PoleError):
             rewriter, converted = rewritten(convert, assumptions, set())
             shapes = forms(rewriter.tower, converted, assumptions)
-            yield from (shape for shape in shapes if shape.free_symbols <= expr.free_symbols)
+            for shape in shapes:
+                if shape.free_symbols <= expr.free_symbols:
+                    yield shape.replace(sp.Mul, _with_one_exponential)
+
+
+def _with_one_exponential(*factors: sp.Expr) -> sp.Expr:
+    """The product of `factors`, with their real exponentials joined."""
+    joined, rest = sp.sift(
+        factors, lambda x: isinstance(x, sp.exp) and x.is_real is True, binary=True
+    )
+    if len(joined) < 2:
+        return sp.Mul(*factors)
+    return sp.Mul(sp.exp(sp.factor_terms(sp.Add(*(x.args[0] for x in joined)))), *rest)
 
 
 def _is_special(node: sp.Basic) -> bool:

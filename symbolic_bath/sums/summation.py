@@ -179,6 +179,10 @@ class Summation:
         outer, inner = body.as_independent(k, as_Add=False)
         if has_zero_factor(outer, region):
             return sp.S.Zero
+        # The poles of constant factors are asked about now, before any work would be lost.
+        for factor in sp.Mul.make_args(outer):
+            if factor.is_Pow and factor.exp.is_positive and factor.has(sp.factorial):
+                terms_of(factor, region)
         patient = self.effort is Effort.NONE and has_no_pole(inner, inside)
         parts = collected(terms_of(inner, inside, patient), inside, k)
         if not parts:

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 from sympy import I, Integral, atan, cos, exp, log, oo, pi, sin, sqrt
 
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
 from symbolic_bath.scalars.integrals import definite_integral
 from symbolic_bath.scalars.zero import is_zero
 
@@ -57,3 +58,11 @@ def test_integer_frequency_may_be_zero():
 def test_improper_integral_needs_decay():
     assert is_zero(Integral(t**2 * exp(-rate * t), (t, 0, oo)) - 2 / rate**3)
     assert not is_zero(Integral(exp(-x * t), (t, 0, oo)) - 1 / x)
+
+
+def test_integrand_is_judged_on_its_range():
+    root = sqrt(1 - exp(-rate * x))
+    assert NO_ASSUMPTIONS.signs(Integral(root, (x, 0, t))) == {1}
+    assert is_zero(sp.conjugate(Integral(root, (x, 0, t))) - Integral(root, (x, 0, t)))
+    assert not NO_ASSUMPTIONS.is_real(Integral(root, (x, -t, t)))
+    assert not NO_ASSUMPTIONS.is_nonnegative(Integral(root, (x, t, w)))
