@@ -7,7 +7,7 @@ from sympy import I, Sum, binomial, exp, factorial, oo, sqrt
 
 import symbolic_bath as sb
 from symbolic_bath.scalars.assumptions import Assumptions
-from symbolic_bath.sums import identities
+from symbolic_bath.sums import prover
 from symbolic_bath.sums.identities import ABSOLUTE_CONVERGENCE, prove_sums_zero
 
 # left side = right side = the right side with a slip; assumptions
@@ -51,7 +51,7 @@ def test_identity_is_proved_and_a_slip_is_not(text, monkeypatch):
     assert prove_sums_zero(lhs - rhs, known)
     if text in IDENTITIES:
         # With no look at numbers, the exact methods must reject the slip themselves.
-        monkeypatch.setattr(identities, "seems_nonzero", lambda *_: False)
+        monkeypatch.setattr(prover, "seems_nonzero", lambda *_: False)
     assert not prove_sums_zero(lhs - slip, known)
 
 
