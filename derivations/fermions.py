@@ -8,12 +8,12 @@ from symbolic_bath import dagger, element, ket, trace
 
 t, omega, J, gamma, T = sp.symbols("t omega J gamma T", positive=True)
 c, c_1, c_2 = sb.fermion("c"), sb.fermion("c", 1), sb.fermion("c", 2)
-b, b_1, b_2 = sb.fermion("b"), sb.fermion("b", 1), sb.fermion("b", 2)
+b, b_1, b_2 = sb.fermion("d"), sb.fermion("d", 1), sb.fermion("d", 2)
 g = sb.Bath.coupling_for(gamma, t)
 
 d = sb.Derivation("The density matrix of fermions", "fermions")
 n_1, n_2, m_1, m_2, p_1, p_2 = sp.symbols("n_1 n_2 m_1 m_2 p_1 p_2", integer=True, nonnegative=True)
-rho = sb.operator("rho", kind="density", on=[c_1, c_2])
+rho = sb.operator("rho", kind="density")
 entry = element(ket([c_1, c_2], n_1, n_2), rho, ket([c_1, c_2], m_1, m_2))
 creators = dagger(c_1) ** (p_1 + m_1) * dagger(c_2) ** (p_2 + m_2)
 moment = trace(creators * c_2 ** (p_2 + n_2) * c_1 ** (p_1 + n_1) * rho)
@@ -44,11 +44,6 @@ dimer = sb.Model(H_S, sb.Bath({c_1: b_1, c_2: b_2}, g, occupation=f), t=t)
 dimer.derive(d, "master")
 
 d.heading("Back on the sites")
-d.text("A fermion that starts on one site hops to the other while it leaks into the copies:")
-d.step("site", sb.evolved(c_1, dimer.hamiltonian, t), dimer.heisenberg(c_1))
-d.text(
-    "With these operators, the formula with signs gives every element of the reduced state. Its",
-    "moments are averages over the copies, such as that of the double occupation:",
-)
-double = dagger(c_1) * dagger(c_2) * c_2 * c_1
-d.define("double", sb.operator("P")(t), dimer.mean(double))
+d.text("The formula with signs gives the elements between sites from the Heisenberg operators")
+for j, site in enumerate((c_1, c_2), 1):
+    d.step(f"site-{j}", sb.evolved(site, dimer.hamiltonian, t), dimer.heisenberg(site))

@@ -1,20 +1,34 @@
 """Checking that a system and its baths fit together and start in a physical state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.modes import BOSON, Mode, modes_of, sorted_modes
 from symbolic_bath.algebra.operators import Lower, Raise
 from symbolic_bath.algebra.unpacking import Term, sum_of
-from symbolic_bath.baths.bath import Bath
+from symbolic_bath.baths.bath import Bath, checked_time
 from symbolic_bath.baths.bath_states import ModeState
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.normal_modes import NormalModes
 from symbolic_bath.baths.polynomials import declaration_hint, require_hamiltonian, tidy_terms
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
+
+
+def standing_assumptions(assume: Iterable[Boolean] | Boolean, t: sp.Symbol) -> Assumptions:
+    """The user's relations, with t ≥ 0. The solution uses them at all times up to t."""
+    given = Assumptions(assume if isinstance(assume, Iterable) else [assume])
+    known = given.plus(checked_time(t) >= 0)
+    if known.is_contradictory():
+        raise InputError(f"the assumptions {list(known.facts)} contradict each other")
+    for fact in given.facts:
+        sides = fact.atoms(Relational)
+        if any(t in x.args for x in sides) and not Assumptions([t > 0]).implies(fact):
+            raise InputError(f"an assumption must hold at all times after 0, unlike {fact}")
+    return known
 
 
 def assembled(
@@ -71,26 +85,22 @@ def initial_states(
     return states, tuple(x for x in known.facts if x not in whole.assumptions.facts)
 
 
-_Demand = tuple[str, sp.Expr, str]
-
-
 def _occupation(
     bath: Bath, mode: Mode, terms: Sequence[Term], t: sp.Symbol
-) -> tuple[sp.Expr, Iterator[_Demand]]:
+) -> tuple[sp.Expr, list[tuple[str, sp.Expr, str]]]:
+    """The occupation of `mode`, and its demands: a name, a value and a bound on that value."""
     bosonic = mode.species == BOSON
-    if bath.temperature == 0 and not bosonic:
-        raise InputError(f"give the occupation of {mode} at temperature 0: is it empty or full?")
     if bath.temperature is None:
         given = bath.occupation
         value = given if isinstance(given, sp.Expr) else given(_frequency(mode, terms, t))
-        limits = [">= 0"] if bosonic else [">= 0", "<= 1"]
-        return value, (("occupation", value, limit) for limit in limits)
+        bounds = [">= 0"] if bosonic else [">= 0", "<= 1"]
+        return value, [("occupation", value, bound) for bound in bounds]
     frequency = _frequency(mode, terms, t)
-    demands = [("frequency", frequency, "> 0")] if bosonic else []
+    stable, warm = ("frequency", frequency, "> 0"), ("temperature", bath.temperature, "> 0")
     if bath.temperature == 0:
-        return sp.S.Zero, iter(demands)
+        return sp.S.Zero, [stable]
     value = 1 / (sp.exp(frequency / bath.temperature) + (-1 if bosonic else 1))
-    return value, iter([("temperature", bath.temperature, "> 0"), *demands])
+    return value, [warm, stable] if bosonic else [warm]
 
 
 def _frequency(mode: Mode, terms: Sequence[Term], t: sp.Symbol) -> sp.Expr:

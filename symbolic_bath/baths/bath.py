@@ -1,6 +1,7 @@
 """`Bath`: a copy of the system, its initial state and its coupling."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import sympy as sp
 
@@ -33,7 +34,7 @@ class Bath:
 
     def __init__(
         self,
-        copies: Mapping[object, object],
+        copies: Mapping[Any, Any],
         coupling: object,
         *,
         occupation: object = None,

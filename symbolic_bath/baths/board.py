@@ -51,7 +51,7 @@ class Board:
 
     def _introduce_normal_modes(self, energy: sp.Expr) -> None:
         self.derivation.text("The hopping disappears in the normal modes")
-        names = {}
+        names: dict[sp.Expr, sp.Expr] = {}
         for new, image in self.normal.images.items():
             name = operator(new.mode.name, *new.mode.index)
             self.derivation.define(f"mode-{tag(new)}", name, image)

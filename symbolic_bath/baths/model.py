@@ -11,8 +11,8 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.modes import BOSON, modes_of
-from symbolic_bath.baths.assembly import assembled, initial_states
-from symbolic_bath.baths.bath import Bath, checked_time
+from symbolic_bath.baths.assembly import assembled, initial_states, standing_assumptions
+from symbolic_bath.baths.bath import Bath
 from symbolic_bath.baths.board import Board
 from symbolic_bath.baths.counter_narration import write_obstruction
 from symbolic_bath.baths.evolution import Evolution
@@ -33,7 +33,7 @@ from symbolic_bath.deadline import within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof.derivation import Derivation
 from symbolic_bath.proof.steps import Step
-from symbolic_bath.scalars.assumptions import Assumptions, exact
+from symbolic_bath.scalars.assumptions import exact
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -58,7 +58,9 @@ class Model:
     """A system with the Hamiltonian H_S, coupled to `Bath`s: H = H_S + H_B + coupling, with ħ = 1.
 
     At t = 0 the system is in any state ρ_S(0), uncorrelated with the baths. Every result is exact
-    for t > 0 wherever it is defined, under the `conditions`, which include those in `assume`.
+    for t > 0 wherever it is defined, under the `conditions`. These include the relations in
+    `assume`, which are taken to hold at all times.
+
     What cannot be solved raises `UnsupportedError` with the reason, and a result that takes more
     than `timeout` seconds raises `LimitError`.
 
@@ -81,10 +83,7 @@ class Model:
         if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {timeout}")
         self._timeout = timeout
-        given = assume if isinstance(assume, Iterable) else [assume]
-        known = Assumptions([*given, checked_time(t) >= 0])
-        if known.is_contradictory():
-            raise InputError(f"the assumptions {list(known.facts)} contradict each other")
+        known = standing_assumptions(assume, t)
         energy = exact(adopt(hamiltonian, "the system's Hamiltonian"))
         self._sites = assembled(energy, baths, t, known)
         self._normal = NormalModes(self._sites)

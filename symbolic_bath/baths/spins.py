@@ -66,7 +66,7 @@ def _sandwiches(
 
 
 @cache
-def _one_spin_table() -> dict[tuple[int, int], list[tuple[int, int, sp.Expr]]]:
+def _one_spin_table() -> dict[tuple[int, ...], list[tuple[sp.Expr, ...]]]:
     mode = spin("S").mode
     words, basis, pairs = _monomials(mode), _traceless(mode), list(product(_PLACES, repeat=2))
 

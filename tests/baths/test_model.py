@@ -108,6 +108,8 @@ def test_the_energy_that_leaves_the_system_arrives_in_the_bath():
 def test_conditions_list_what_a_physical_state_needs():
     assert qubit(occupation=nbar).conditions == (nbar <= 1,)
     assert oscillator(occupation=nbar).conditions == ()
+    cold = Model((omega - J) * S.z / 2, Bath({S: Y}, g, temperature=0), t=t)
+    assert cold.conditions == (omega - J > 0,)
 
 
 SLIPS = {
@@ -207,6 +209,7 @@ def test_an_arbitrary_coupling_is_refused_without_a_counterexample():
         (lambda: Model(N, Bath({a: b}, g), t=sp.Symbol("t")), "the time must be"),
         (lambda: Model(N, Bath({a: b}, g), Bath({a: b}, g), t=t), "one bath alone"),
         (lambda: Model(N, Bath({a: b}, g), t=t, assume=[r > 2, r < 1]), "contradict"),
+        (lambda: Model(N, Bath({a: b}, g), t=t, assume=t > 1), "at all times"),
         (lambda: Model(-N, Bath({a: b}, g, temperature=1), t=t), "frequency of b"),
         (lambda: oscillator(a * dagger(b)), "coupling must be Hermitian"),
         (lambda: oscillator(I * g), "coupling must be Hermitian"),
