@@ -96,6 +96,6 @@ def test_the_report_typesets_our_printing_and_none_of_the_authors_commands(paper
     assert not [
         command for command in (r"\evil", r"\write", r"\openin", r"\ad ") if command in text
     ]
-    assert r"{a{}}^{\dagger}" in text
+    assert r"a^{\dagger}" in text
     if shutil.which("pdflatex"):
         assert typeset(text).warnings == ()

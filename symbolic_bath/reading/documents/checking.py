@@ -17,6 +17,8 @@ from symbolic_bath.workers import completed
 
 # A worker that ignores its time limit is stopped after this many times that limit.
 _PATIENCE = 2.0
+_RETRIAL_SHARE = 0.3
+_STOPPED = Ruling(Outcome("undecided", "the work ran out of time or memory, and was stopped"))
 
 
 def check(
@@ -31,24 +33,22 @@ def check(
     outcomes = {x: list(_at_sight(x, proofreader)) for x in equations}
     claims = [claim for x in equations if not outcomes[x] for claim in _claims(x, glossary)]
 
-    def ruled(chosen: Sequence[Claim], citable: Sequence[Equation]) -> list[Ruling]:
-        tasks = [partial(examine, claim, seconds, citable) for claim in chosen]
+    def ruled(limit: float, citable: Sequence[Equation], chosen: Sequence[Claim]) -> list[Ruling]:
+        tasks = [partial(examine, claim, limit, citable) for claim in chosen]
         done: dict[int, Ruling | None] = {}
         for number, ruling in completed(tasks, workers, _PATIENCE * seconds + 1):
             done[number] = ruling
             show(f"{len(done)} of {len(tasks)} links: {chosen[number].equation.name}")
-        stopped = Ruling(
-            Outcome("undecided", "the work ran out of time or memory, and was stopped")
-        )
-        return [done[number] or stopped for number in range(len(tasks))]
+        return [done[number] or _STOPPED for number in range(len(tasks))]
 
     sound = [equation for equation in equations if not outcomes[equation]]
-    rulings = dict(zip(claims, ruled(claims, sound), strict=True))
+    rulings = dict(zip(claims, ruled(seconds, sound, claims), strict=True))
     while baseless := _baseless(rulings):
         failed = {rulings[claim].cites for claim in baseless}
         sound = [equation for equation in sound if equation.number not in failed]
-        rulings |= zip(baseless, ruled(baseless, sound), strict=True)
-    for claim, outcome in echoes.reported_once(rulings, lambda chosen: ruled(chosen, ())).items():
+        rulings |= zip(baseless, ruled(seconds, sound, baseless), strict=True)
+    retried = partial(ruled, _RETRIAL_SHARE * seconds, ())
+    for claim, outcome in echoes.reported_once(rulings, retried).items():
         outcomes[claim.equation].append(_placed(outcome, claim))
     nothing = Outcome("undecided", "it states no equation")
     return [Finding(x, worst(outcomes[x] or [nothing])) for x in equations]

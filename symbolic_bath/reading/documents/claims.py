@@ -76,19 +76,10 @@ class Claim:
 
     def prepared(self, tree: Tree) -> Tree:
         """The tree at this claim's size, with the brackets after defined names told apart."""
-        return self.sized(tree).map(self._with_calls_settled).map(self._with_subsystem_kept)
+        return self.sized(tree).map(self._with_calls_settled)
 
     def sized(self, tree: Tree) -> Tree:
         return self.sizer.written_out(tree) if self.sizer else tree
-
-    def _with_subsystem_kept(self, tree: Tree) -> Tree:
-        """The B of Tr_B is a label, even where an operator B is defined."""
-        place = {"ket": 1, "bra": 1, "function": 0}.get(tree.kind)
-        if place is None or spelled(tree.children[place]) not in self.equation.scope.subsystems:
-            return tree
-        children = list(tree.children)
-        children[place] = Tree("label", spelled(children[place]), (), tree.at)
-        return tree.with_children(*children)
 
     def _with_calls_settled(self, tree: Tree) -> Tree:
         if tree.kind != "product":

@@ -89,11 +89,9 @@ def fails_typically(sides: sp.Tuple, unknown: Collection[str]) -> bool:
     counts = [x for x in symbols if x.is_integer]
     reals = [x for x in symbols if x.is_real and not x.is_integer and is_branched]
     cases = {Assumptions(_typical(counts[::order], reals[::order])) for order in (1, -1)}
-    return all(
-        find_counterexample(sides[0], sides[1], case, "full").counterexample
-        for case in cases
-        if case.facts
-    )
+    lhs, rhs = sides
+    searches = (find_counterexample(lhs, rhs, case, "full") for case in cases if case.facts)
+    return all(search.counterexample for search in searches)
 
 
 def _typical(counts: list[sp.Symbol], reals: list[sp.Symbol]) -> Iterator[Boolean]:

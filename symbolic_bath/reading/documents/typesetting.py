@@ -61,6 +61,8 @@ def sign(text: str) -> str:
 
 def printed(tree: Tree) -> str:
     """The tree as it was read, with the marks at which `printing.breaking` may break it."""
+    if tree.kind == "dagger" and tree.sub.kind == "name" and not tree.sub.sup:
+        return _name(tree.sub) + r"^{\dagger}"
     if tree.kind in _TEMPLATES:
         first, *rest = _TEMPLATES[tree.kind].split("#")
         return first + "".join(_whole(tree.children[int(x[0])]) + x[1:] for x in rest)
