@@ -44,6 +44,11 @@ def _whole_factorials(part: Term, region: Region) -> Term:
     """Replace Γ(n + 1/2), Γ(n + 1/3)Γ(n + 2/3) and the like by Gauss's multiplication formula."""
     for argument, power in part.gammas:
         constant, rest = argument.as_coeff_Add()
+        halves = not is_integer(rest) and is_integer(2 * argument) and region.positive(argument)
+        if halves and (argument + sp.S.Half, power) in part.gammas:
+            gammas = [(argument, -power), (argument + sp.S.Half, -power), (2 * argument, power)]
+            duplication = term([(2, (1 - 2 * argument) * power), (sp.pi, power / 2)], gammas)
+            return _whole_factorials(part * duplication, region)
         if constant.is_Integer or rest == 0 or not is_integer(rest):
             continue
         n, q = rest + constant // 1, constant.q

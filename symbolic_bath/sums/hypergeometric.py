@@ -32,7 +32,7 @@ def terminating(
                 if is_integer(argument) and not region.decide(argument.xreplace({k: 0}) - 1):
                     raise Unsolved("the first term vanishes")
             pieces = _pieces(pochhammer(candidate, k), region)
-            value = sp.Add(*(scale * sp.hyper(a, b, z) for scale, a, b, z in pieces))
+            value = sp.Add(*(scale * _polynomial(a, b, z, region) for scale, a, b, z in pieces))
             record.note(_DEFINITION)
             return value
     raise Unsolved("the terms go on past both ends of the range")
@@ -57,6 +57,17 @@ def is_natural(value: sp.Expr, region: Region) -> bool:
     """True only if `value` is proved to be one of 0, 1, 2, ..."""
     value = expanded(value)
     return is_integer(value) and region.nonnegative(value)
+
+
+def _polynomial(upper: Parameters, lower: Parameters, z: sp.Expr, region: Region) -> sp.Expr:
+    ends = [-a for a in upper if is_integer(a) and not region.positive(a)]
+    # Where such a series does not end it diverges, and a factor of zero would not mend that.
+    must_end = len(upper) > len(lower) + 1
+    if must_end and not any(map(region.nonnegative, ends)) and not any(map(region.decide, ends)):
+        raise Unsolved("the series does not end")
+    if len(upper) == 1 and not lower and is_natural(-upper[0], region):
+        return (1 - z) ** -upper[0]
+    return sp.hyper(upper, lower, z)
 
 
 def _falls(argument: sp.Expr, k: sp.Symbol) -> bool:

@@ -124,9 +124,16 @@ def _by_telescoping(
         raise Unsolved("the summand does not telescope")
     inverse = ONE / certificate.weights[0]
     inverse.require_regular(region)
-    boundary = telescope(certificate, sp.S.Zero, last, region)
+    try:
+        parts = [inverse * x for x in telescope(certificate, sp.S.Zero, last, region)]
+    except Undecided as question:
+        if last is sp.oo or not question.value.has(k):
+            raise
+        # The certificate may have a pole just past the end, so the last term is added alone.
+        parts = [inverse * x for x in telescope(certificate, sp.S.Zero, last - 1, region)]
+        parts.append(shape.at({k: last}))
     record.note("Gosper's algorithm", certificate=certificate)
-    return total(inverse * part for part in boundary)
+    return total(parts)
 
 
 def _trim(shape: Term, k: sp.Symbol, last: sp.Expr, region: Region, always: bool) -> sp.Expr:

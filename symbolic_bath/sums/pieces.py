@@ -10,7 +10,7 @@ from symbolic_bath.scalars.zero import is_zero
 from symbolic_bath.sums.conditions import union
 from symbolic_bath.sums.display import readable
 from symbolic_bath.sums.factors import collected, terms_of
-from symbolic_bath.sums.hypergeometric import as_series
+from symbolic_bath.sums.hypergeometric import as_series, is_natural
 from symbolic_bath.sums.poles import poles
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Region, Undecided, Unsolved, expanded
@@ -104,6 +104,9 @@ def is_defined(formula: sp.Expr, region: Region) -> bool:
         for function in formula.atoms(sp.hyper):
             for b in function.bq:
                 require_off_poles(expanded(region.specialise(b)), region)
+            ends = any(is_natural(-region.specialise(a), region) for a in function.ap)
+            if len(function.ap) > len(function.bq) + 1 and not ends:
+                return False
     except (Undecided, Unsolved):
         return False
     return True

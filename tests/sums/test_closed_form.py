@@ -18,6 +18,10 @@ k*(k-1)*C(n,k)*x**k*y**(n-k); 0; n
 C(n,k)*C(k,m)*x**k; 0; n
 (-1)**k*C(n,k)*C(k,m); 0; n
 C(a,k)*C(b,n-k); 0; n
+(-1)**k*C(n,k)*C(2*n-2*k,n-1); 0; n
+C(n,k)*C(n+m,k); 0; n
+k*C(n,k)*C(m,k)*F(k)*x**k; 0; n
+C(50,k)*x**k; 0; 50
 k*C(n,k)*C(m,r-k); 0; r
 (-1)**k*C(n,k)**2; 0; n
 (-1)**k*C(2*n,k)**3; 0; 2*n
