@@ -16,7 +16,7 @@ def solution(x: sp.Expr, whole: Composite) -> sp.Expr:
     a symbol, which keeps the square roots of g and its singularity at t = 0 out of it.
     """
     t, terms = whole.t, sp.Add.make_args(whole.coupling)
-    strength = sp.Mul(*terms[0].args_cnc()[0]).as_independent(t, as_Add=False)[1]
+    strength = sp.Mul(*(factor for factor in terms[0].args_cnc()[0] if factor.has(t)))
     exchange = sp.Add(*(term / strength for term in terms))
     if exchange.has(t) or not whole.is_resonant or not whole.assumptions.is_real(strength):
         return _resolved(heisenberg(x, whole.hamiltonian, t), whole)

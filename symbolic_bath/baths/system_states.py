@@ -11,9 +11,10 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.building import element, ket
 from symbolic_bath.algebra.modes import BOSON, Mode, sorted_modes
 from symbolic_bath.algebra.node import adjoint, as_expression
+from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket, MatrixElement
 from symbolic_bath.baths.composite import Composite
-from symbolic_bath.baths.polynomials import declaration_hint, tidy_terms
+from symbolic_bath.baths.polynomials import declaration_hint
 from symbolic_bath.baths.shortening import shortened
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof.fock_values import evaluate
@@ -61,17 +62,18 @@ def dyads_of(initial: object, whole: Composite) -> list[Dyad]:
 
 def expectation(x: sp.Expr, state: Sequence[Dyad], assumptions: Assumptions) -> sp.Expr:
     """Tr[x ρ] for a polynomial x. Each element of an arbitrary ρ keeps a term of its own."""
-    terms = tidy_terms(x, assumptions)
-    total = sp.S.Zero
+    terms = NormalForm(x, assumptions).terms()
+    totals: dict[sp.Expr, sp.Expr] = {}
     for weight, left, right in state:
+        unknown = weight if weight.has(MatrixElement) else sp.S.One
         parts = (c * evaluate(adjoint(right) * word * left, assumptions) for word, c in terms)
-        total += weight * shortened(sp.Add(*parts), assumptions)
-    return total if total.has(MatrixElement) else shortened(total, assumptions)
+        totals[unknown] = totals.get(unknown, 0) + weight / unknown * sp.Add(*parts)
+    return sp.Add(*(unknown * shortened(total, assumptions) for unknown, total in totals.items()))
 
 
 def _from_ket(vector: sp.Expr, modes: tuple[Mode, ...], assumptions: Assumptions) -> list[Dyad]:
     if vector.has(Bra) or not vector.has(Ket):
-        raise InputError(f"the initial state must be a ket or a density matrix, not {vector}")
+        raise InputError(f"the initial state must be a ket or an explicit matrix, not {vector}")
     parts = []
     for term in sp.Add.make_args(sp.expand_mul(vector)):
         scalars, kets = term.args_cnc()
@@ -88,7 +90,7 @@ def _from_ket(vector: sp.Expr, modes: tuple[Mode, ...], assumptions: Assumptions
             require_low_levels(state.labels)
         parts.append((sp.Mul(*scalars), sp.Mul(*kets)))
     dyads = [Dyad(c * conjugated(d, assumptions), k, l) for (c, k), (d, l) in product(parts, parts)]
-    norm = shortened(expectation(sp.S.One, dyads, assumptions), assumptions)
+    norm = expectation(sp.S.One, dyads, assumptions)
     if norm.has(sp.nan, sp.zoo, sp.oo) or is_zero(norm, assumptions):
         raise InputError(f"the initial ket {vector} is no state: its norm is {norm}")
     return [Dyad(shortened(weight / norm, assumptions), k, l) for weight, k, l in dyads]

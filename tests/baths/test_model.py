@@ -73,6 +73,10 @@ def test_a_constant_coupling_has_a_rate_that_turns_negative():
     assert_generator(oscillator(J), omega * N, [(2 * J * sp.tan(J * t), a)])
 
 
+def test_without_a_coupling_there_are_no_jumps():
+    assert_generator(oscillator(0), omega * N, [])
+
+
 def test_a_squeezed_vacuum_has_one_squeezed_jump():
     jump = sp.cosh(r) * a - exp(-2 * I * omega * t) * sp.sinh(r) * dagger(a)
     assert_generator(oscillator(squeezing=r), omega * N, [(gamma, jump)])

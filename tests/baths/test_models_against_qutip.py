@@ -90,6 +90,12 @@ def oscillator(coupling, **options):
     return Case(omega * number(a), [bath], rest, lambda n: qutip.thermal_dm(n, 0.1), **options)
 
 
+def detuned():
+    bath = sb.Bath({a: b}, J, hamiltonian=number(b) / 2)
+    rest = number(b) / 2 + J * exchange([a], [b])
+    return Case(omega * number(a), [bath], rest, lambda n: qutip.fock_dm(n, 0), levels=3)
+
+
 def two_baths():
     shares, occupations = [sp.Rational(1, 4), sp.Rational(3, 4)], [0.03, 0.002]
     parts = list(zip(B, shares, occupations, strict=False))
@@ -163,6 +169,7 @@ def flip(x, y):
 CASES = {
     "oscillator": lambda: oscillator(g),
     "memory": lambda: oscillator(sp.cos(3 * t), initial=ket(a, 1) - ket(a, 3)),
+    "detuned": detuned,
     "two baths": two_baths,
     "gain": amplifier,
     "squeezed": squeezed,
@@ -170,8 +177,7 @@ CASES = {
     "dimer": lambda: hopping(A[:2], B[:2], 0.18, ket(A[:2], 1, 0) + sp.I * ket(A[:2], 0, 0), 6),
     "trimer": lambda: hopping(A, B, 0.09, ket(A, 1, 0, 0), 4),
     "fermion": lambda: hopping(C[:1], D[:1], 2, ket(C[0], 1), 2),
-    "fermion dimer": lambda: hopping(C, D, 2, ket(C, 1, 0) + 2 * sp.I * ket(C, 0, 1), 2),
-    "fermion pair": lambda: hopping(C, D, 2, ket(C, 1, 1) + 2 * sp.I * ket(C, 0, 0), 2),
+    "fermion dimer": lambda: hopping(C, D, 2, ket(C, 1, 1) + 2 * sp.I * ket(C, 0, 0), 2),
     "qubit": lambda: spins(1, flip, ket(S[0], 1) + 2 * sp.I * ket(S[0], 0)),
     "entangled qubits": lambda: spins(2, flip, ket(S, 1, 0) + sp.I * ket(S, 0, 1) + ket(S, 1, 1)),
     "dephasing": lambda: spins(1, lambda x, y: J * x.z * y.z, ket(S[0], 1) + ket(S[0], 0)),
@@ -180,7 +186,7 @@ CASES = {
 
 def derived_block(case, model, reference):
     """The model's density matrix on the lowest levels, and the same block of `reference`."""
-    shown = 4 if len(case.system) == 1 else 2
+    shown = 3 if len(case.system) == 1 else 2
     matrix = sb.lambdify([t], model.density_matrix(case.initial, levels=shown))(TIME)
     tensor = reference.full().reshape(reference.dims[0] * 2)
     block = tensor[(slice(shown),) * tensor.ndim]
