@@ -8,6 +8,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import matplotlib.font_manager  # noqa: F401 (builds its cache now, or a kernel would report that)
 import nbformat
 import pytest
 from jupyter_client import AsyncKernelManager
@@ -17,6 +18,7 @@ from nbclient import NotebookClient
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 LOCAL_PATH = re.compile(r"(?<![\w.)])/(?:tmp|home|usr|var|opt|Users)/|site-packages")
 REFUSED_BY_GITHUB = re.compile(r"\\(?:operatorname|[hv]?phantom|mbox|newcommand|def)\b")
+VERDICT = re.compile(r"\b(?:proved|refuted|undecided|malformed|unread)\b")
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -45,14 +47,26 @@ def outputs(notebook):
     return [output for cell in code_cells(notebook) for output in cell.outputs]
 
 
+def text_of(output):
+    kinds = output.get("data", {}).items()
+    return output.get("text", "") + "".join(text for kind, text in kinds if kind.startswith("text"))
+
+
+def results(notebook):
+    """What the prose relies on: each cell's outputs, and the verdicts that they name."""
+    return [
+        [set(VERDICT.findall(text_of(output))) for output in cell.outputs]
+        for cell in code_cells(notebook)
+    ]
+
+
 def assert_presentable(notebook):
     for output in outputs(notebook):
         assert output.output_type != "error", output.evalue
         assert output.get("name") != "stderr", output.text
-        data = output.get("data", {})
-        assert not LOCAL_PATH.search(output.get("text", "") + data.get("text/plain", ""))
-        assert not REFUSED_BY_GITHUB.search(data.get("text/markdown", data.get("text/latex", "")))
-        assert len(data.get("image/png", "")) < 100_000
+        assert not LOCAL_PATH.search(text_of(output))
+        assert not REFUSED_BY_GITHUB.search(text_of(output))
+        assert len(output.get("data", {}).get("image/png", "")) < 100_000
 
 
 def test_the_notebooks_are_found():
@@ -60,12 +74,14 @@ def test_the_notebooks_are_found():
 
 
 @each_notebook
-def test_runs_and_leaves_no_files(path, tmp_path):
+def test_a_new_run_gives_the_stored_verdicts_and_leaves_no_files(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     if any('"cc"' in cell.source for cell in code_cells(notebook)) and not shutil.which("cc"):
         pytest.skip("needs a C compiler")
+    stored = results(notebook)
     execute(notebook, tmp_path)
     assert_presentable(notebook)
+    assert results(notebook) == stored
     assert not list(tmp_path.iterdir())
 
 
