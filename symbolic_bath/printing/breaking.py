@@ -15,7 +15,7 @@ _WIDEST_LEFT = 11.0
 _SHORT_CHAIN = 27.0
 _INDENT = 1.0
 _CONTINUATION = 2.3
-_DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 13.0, 9.0, 12.0, 1000.0
+_DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 15.0, 14.0, 12.0, 1000.0
 # `aligned` cannot cross a page, so taller displays are set row by row.
 _TALLEST_BLOCK = 12
 # The point of alignment, until the rows are joined: a matrix has ampersands of its own.
@@ -114,7 +114,8 @@ def _lines(tex: str, room: float) -> list[str]:
     while stop:
         start = best[stop][1]
         text = "".join(piece.tex for piece in pieces[start:stop]).strip()
-        sign = r"\times " if pieces[start].is_factor else ""
+        # The empty group keeps a leading sign binary in MathJax too.
+        sign = r"{}\times " if pieces[start].is_factor else "{}" if start else ""
         lines.insert(0, sign + text.removesuffix(r"\,").removesuffix(r"\cdot"))
         stop = start
     return lines

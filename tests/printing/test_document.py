@@ -36,7 +36,7 @@ def test_a_short_equation_takes_one_line():
 
 
 def test_a_broken_product_continues_with_a_times_sign():
-    assert r"\quad \times " in fragment(section(shown("k", LONG[4])))
+    assert r"\quad {}\times " in fragment(section(shown("k", LONG[4])))
 
 
 def test_a_reference_to_an_absent_display_is_not_left_dangling():
