@@ -1,6 +1,5 @@
 """Printing of operators and states, and the public `latex`."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 import sympy as sp
@@ -12,12 +11,11 @@ from symbolic_bath.algebra.node import Dagger
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Pauli, Raise
 from symbolic_bath.printing import names
 from symbolic_bath.printing.functions import FunctionPrinter
-from symbolic_bath.printing.marks import BEFORE_FACTOR, unmarked
+from symbolic_bath.printing.marks import unmarked
 
 Subsystems = Mapping[frozenset[Mode], str]
 
 _DAGGER = r"\dagger"
-_TWICE = re.compile(rf"(\\rangle(_{{\S*}}))(?:\\,)? {BEFORE_FACTOR}{{}}\2\\langle")
 
 
 def latex(expr: object) -> str:
@@ -170,10 +168,6 @@ class Printer(FunctionPrinter):
 
     def print_Ket(self, ket: states.Ket) -> str:
         return rf"|{self._labels(ket)}\rangle{self._subsystem(ket.modes)}"
-
-    def print_Mul(self, expr: sp.Expr) -> str:
-        # One subscript serves both halves of |n⟩⟨m|.
-        return _TWICE.sub(r"\1\\langle", super().print_Mul(expr))
 
     def print_Bra(self, bra: states.Bra) -> str:
         subscript = self._subsystem(bra.ket.modes)
