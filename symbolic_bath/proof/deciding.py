@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from math import inf
 from typing import TypeVar
 
 import sympy as sp
@@ -25,7 +26,10 @@ Reformulation = tuple[sp.Expr, Proof]
 
 DEFAULT_SECONDS = 10.0
 # Shares of the time that is left. The provers leave some for the full search.
-_QUICK_SEARCH_SHARE, _PROOF_SHARE, _DIFFERENCE_SHARE = 0.5, 0.7, 0.3
+_FIRST_SEARCH_SHARE, _PROOF_SHARE, _DIFFERENCE_SHARE = 0.5, 0.7, 0.3
+# After so long the provers make way for the full search, and start again if it finds nothing.
+_FIRST_TURN_SECONDS = 7.0
+_DIFFERENCE_SECONDS = 3.0
 
 
 def decide(
@@ -34,11 +38,13 @@ def decide(
     assumptions: Assumptions = NO_ASSUMPTIONS,
     timeout: float | None = DEFAULT_SECONDS,
     reformulations: Sequence[Reformulation] = (),
+    search_first: bool = False,
 ) -> Verdict:
     """Decide whether lhs = rhs within `timeout` seconds.
 
     Each of `reformulations` is an expression that is zero only if the claim holds, with the proof
-    of that. They are tried first. Only the sides themselves can be refuted.
+    of that. They are tried first. Only the sides themselves can be refuted. `search_first` is for
+    a claim that is expected to be false: the full search then runs before any prover.
     """
     if timeout is not None and not timeout > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {timeout}")
@@ -49,7 +55,7 @@ def decide(
         left, right, *rest = with_default_domains([*sides, *others, *assumptions.facts])
         claims = list(zip(rest, (proof for _, proof in reformulations), strict=False))
         stated = Assumptions(rest[len(others) :])
-        verdict = _Trial(left, right, stated, timeout).run(claims)
+        verdict = _Trial(left, right, stated, timeout).run(claims, search_first)
     except RecursionError:
         raise LimitError(
             "the expression is nested too deeply: the limit is about 100 levels"
@@ -71,7 +77,7 @@ class _Trial:
         self._timed_out = False
         self._provers = ProofSearch()
 
-    def run(self, reformulations: Sequence[Reformulation]) -> Verdict:
+    def run(self, reformulations: Sequence[Reformulation], search_first: bool) -> Verdict:
         if self._assumptions.is_contradictory():
             return Verdict("undecided", reason="the assumptions contradict each other")
         if self._lhs.has(sp.nan, sp.zoo) or self._rhs.has(sp.nan, sp.zoo):
@@ -79,24 +85,31 @@ class _Trial:
         if part := _taken_to_commute(sp.Tuple(self._lhs, self._rhs)):
             reason = f"SymPy takes {part} for a number, and may have changed the order of factors"
             return Verdict("undecided", reason=reason)
-        search = self._search("quick", _QUICK_SEARCH_SHARE)
+        claims = [*reformulations, (self._lhs - self._rhs, Proof())]
+        search = self._search("full" if search_first else "quick", _FIRST_SEARCH_SHARE)
         if not search.counterexample:
-            claims = [*reformulations, (self._lhs - self._rhs, Proof())]
-            if proof := self._timed(_PROOF_SHARE, lambda: self._prove(claims)):
+            if proof := self._timed(_PROOF_SHARE, lambda: self._prove(claims), _FIRST_TURN_SECONDS):
                 return self._proved(proof)
-            search = max(self._search("full", 1.0), search, key=_weight)
+            if not search_first:
+                search = max(self._search("full", 1.0), search, key=_weight)
+        if not search.counterexample and self._timed_out and self._left() > _FIRST_TURN_SECONDS:
+            self._timed_out, self._provers = False, ProofSearch()
+            if proof := self._timed(1.0, lambda: self._prove(claims)):
+                return self._proved(proof)
         if not search.counterexample:
             return Verdict("undecided", reason=self._why_undecided(search))
-        difference = self._timed(_DIFFERENCE_SHARE, self._difference)
+        difference = self._timed(_DIFFERENCE_SHARE, self._difference, _DIFFERENCE_SECONDS)
         return Verdict(
             "refuted", "counterexample", counterexample=search.counterexample, difference=difference
         )
 
-    def _timed(self, share: float, work: Callable[[], Result]) -> Result | None:
+    def _left(self) -> float:
+        return max(0, (self._timeout or inf) - (time.monotonic() - self._start))
+
+    def _timed(self, share: float, work: Callable[[], Result], most: float = inf) -> Result | None:
         """The result of `work`, or None if it fails or outlasts its share of the time left."""
-        spent = time.monotonic() - self._start
         try:
-            return within(self._timeout and share * max(0, self._timeout - spent), work)
+            return within(min(share * self._left(), most), work)
         except TimeLimitError:
             self._timed_out = True
         except (SymbolicBathError, RecursionError, Warning):

@@ -202,6 +202,18 @@ def test_work_past_the_time_limit_is_undecided():
     assert "time limit" in verdict.reason
 
 
+def test_provers_that_outlast_their_turn_make_way_for_the_search_and_then_resume(monkeypatch):
+    monkeypatch.setattr("symbolic_bath.proof.deciding._FIRST_TURN_SECONDS", 1e-4)
+    claim = sb.commutator(a**n, ad) * a
+    assert decide(claim, n * a**n, timeout=None)
+    assert decide(claim, (n + delta(n, 9)) * a**n, timeout=None).status == "refuted"
+
+
+def test_a_claim_expected_to_be_false_meets_no_prover(monkeypatch):
+    monkeypatch.setattr(ProofSearch, "prove", lambda *task: pytest.fail("a prover was called"))
+    assert decide(delta(n, 9) * a, 0, timeout=None, search_first=True).status == "refuted"
+
+
 def test_matrices_of_different_shapes_are_bad_input():
     with pytest.raises(sb.InputError):
         decide(MatrixLiteral.of([[x, x]]), rotation(x))
