@@ -83,10 +83,12 @@ class Context:
         facts: Sequence[Boolean] = (),
         timeout: float | None = None,
         theorem: Proof | None = None,
+        doubted: bool = False,
     ) -> Verdict:
         """Decide lhs = rhs. The proof may rewrite by `rules`; a refutation never does.
 
         A `theorem` is a proof made elsewhere. The search for a counterexample still runs.
+        For a `doubted` claim it runs in full before any prover.
         """
         for side in (lhs, rhs):
             check_dependences_shown(side, self.definitions)
@@ -96,7 +98,7 @@ class Context:
             views = [(sp.S.Zero, Proof.by(SUBSTITUTION) + theorem if rules else theorem)]
         else:
             views = self._views(lhs, rhs, rules, facts)
-        verdict = decide(*sides, self._assumptions(facts), timeout, views)
+        verdict = decide(*sides, self._assumptions(facts), timeout, views, search_first=doubted)
         defaults = describe_domains(list(default_domains(sides).values()))
         return replace(verdict, conditions=(*verdict.conditions, *defaults))
 

@@ -147,6 +147,7 @@ class Derivation:
         theorem: Proof | None = None,
     ) -> Step:
         links: list[Verdict] = []
+        doubted = "refuted" in accepted
         with self._adding(label):
             if len(given) < 2:
                 raise InputError(f"a step needs at least two sides, not {len(given)}")
@@ -154,13 +155,14 @@ class Derivation:
             rules = [self._rule(step) for step in using]
             facts = Assumptions(assume).facts
             for lhs, rhs in pairwise(sides):
-                links.append(self._context.check(lhs, rhs, rules, facts, self._timeout, theorem))
+                link = self._context.check(lhs, rhs, rules, facts, self._timeout, theorem, doubted)
+                links.append(link)
                 if links[-1].status not in accepted:
                     break
         step = _summary(label, sides, facts, links)
         if step.verdict not in accepted:
             place = f", link {len(links)} of {len(sides) - 1}," if len(sides) > 2 else ""
-            surprise = "should be refuted, but " if "refuted" in accepted else ""
+            surprise = "should be refuted, but " if doubted else ""
             error = StepError(f"step {label}{place} {surprise}is {links[-1]}", step)
             observer().failed(self, error)
             raise error
