@@ -1,6 +1,7 @@
 """Checking that a system and its baths fit together and start in a physical state."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -83,6 +84,20 @@ def initial_states(
             for what, value, relation in demands:
                 known = _demanded(f"the {what} of {mode}", value, relation, known)
     return states, tuple(x for x in known.facts if x not in whole.assumptions.facts)
+
+
+def density_on_sites(states: dict[Mode, ModeState], normal: NormalModes) -> sp.Expr:
+    """ρ_B. Normal modes that share one thermal state have it in every basis, also the sites'."""
+    sites = {mode: site for site, mode in normal.places.items()}
+    factors = []
+    for mode, state in states.items():
+        mixed = (x for x in states.values() if normal.is_new(x.mode) and x.mode.name == mode.name)
+        uniform = all(x.occupation == state.occupation and x.preparation == 1 for x in mixed)
+        if uniform or not normal.is_new(mode):
+            factors.append(replace(state, mode=sites[mode]).density())
+        else:
+            factors.append(normal.on_sites(state.density(without_kets=True)))
+    return sp.Mul(*factors)
 
 
 def _occupation(

@@ -36,6 +36,7 @@ class GeneratingFunction:
         spread = shortened(spread * self._swap, self.assumptions)
         inverse, pivots = solved(spread, sp.eye(2 * size), self.assumptions)
         self._precision = self._swap * inverse
+        self.is_uniform = len(set(pivots)) == 1
         if spread[:size, size:].is_zero_matrix:
             # Without squeezing, Σ consists of two blocks with the same positive determinant.
             self.height = 1 / sp.Mul(*pivots[:size])
@@ -73,6 +74,9 @@ class FockElements:
         self._sites, self._known, self._height = sites, function.assumptions, function.height
         variables = sp.diag(1, change, change)
         self._form = variables.T * function.exponent() * variables
+        if function.is_uniform:
+            # Only among equally noisy modes do the sums over them collapse to sines and cosines.
+            self._form = shortened(self._form, self._known)
         self._expansions: dict[tuple[sp.Expr, ...], tuple[sp.Expr, Gaussian]] = {}
 
     def element(self, row: Sequence[int], column: Sequence[int], state: Sequence[Dyad]) -> sp.Expr:

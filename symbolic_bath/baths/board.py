@@ -75,9 +75,9 @@ class Board:
             self._short[integral] = self._define(name, self._scalar(name, integral), integral)
 
     def abbreviate_jumps(self, jumps: Sequence[Jump]) -> list[Jump]:
-        """Define Γ₁, Γ₂, … for rates that are long, and L₁, L₂, … for operators that are sums."""
+        """Define Γ₁, Γ₂, … for rates that vary or are long, and L₁, L₂, … for sums."""
         rates, operators = ([self.short(pair[i]) for pair in jumps] for i in (0, 1))
-        if any(cost(rate) > _LONGEST_RATE for rate in rates):
+        if any(rate.has(self.whole.t) or cost(rate) > _LONGEST_RATE for rate in rates):
             self.derivation.text("The master equation will have the rates")
             names = zip(rates, self.unused("Gamma"), strict=False)
             rates = [self._define(f"rate-{name}", self._scalar(name, x), x) for x, name in names]

@@ -11,7 +11,12 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.modes import BOSON, modes_of
-from symbolic_bath.baths.assembly import assembled, initial_states, standing_assumptions
+from symbolic_bath.baths.assembly import (
+    assembled,
+    density_on_sites,
+    initial_states,
+    standing_assumptions,
+)
 from symbolic_bath.baths.bath import Bath
 from symbolic_bath.baths.board import Board
 from symbolic_bath.baths.counter_narration import write_obstruction
@@ -117,10 +122,7 @@ class Model:
     @property
     def bath_state(self) -> sp.Expr:
         """ρ_B, the initial state of all the baths."""
-        states = self._evolution.states.values()
-        return sp.Mul(
-            *(self._normal.on_sites(x.density(self._normal.is_new(x.mode))) for x in states)
-        )
+        return density_on_sites(self._evolution.states, self._normal)
 
     @property
     def initial_state(self) -> sp.Expr:

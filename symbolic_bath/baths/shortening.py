@@ -26,5 +26,5 @@ def shortened(value: Value, assumptions: Assumptions) -> Value:
     with suppress(NotShownError, PoleError):
         _, terms = rewritten(lambda rewriter: rewriter.convert(value), assumptions, set())
         if len(terms) <= _MOST_TERMS:
-            value = tidy(tidy(value), assumptions) if assumptions.facts else tidy(value)
+            value = tidy(value, assumptions)
     return sp.S.Zero if is_zero(value, assumptions) else value

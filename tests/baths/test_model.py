@@ -169,6 +169,16 @@ def test_a_derivation_ends_in_the_master_equation_and_the_state():
 
 
 HOPPING = J * (dagger(a) * a2 + dagger(a2) * a)
+
+
+def test_an_evenly_occupied_dimer_has_its_bath_and_its_elements_on_the_sites():
+    model = Model(HOPPING, Bath({a: b, a2: b2}, g, occupation=nbar), t=t, timeout=None)
+    assert model.bath_state == sb.thermal(b, nbar) * sb.thermal(b2, nbar)
+    coincidence = model.element((1, 1), (1, 1), ket([a, a2], 1, 1))
+    assert not coincidence.has(I)
+    assert is_zero(coincidence.subs(nbar, 0) - eta**2 * sp.cos(2 * J * t) ** 2)
+
+
 c2, d2 = sb.fermion("c", 2), sb.fermion("d", 2)
 REFUSED = {
     "Hubbard": (

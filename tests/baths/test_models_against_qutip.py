@@ -205,6 +205,12 @@ def test_the_state_and_the_master_equation_agree_with_qutip(name):
     assert abs(reference.full() - case.start().proj().full()).max() > 0.05
 
 
+def test_the_bath_state_of_a_dimer_is_the_gibbs_state():
+    case = CASES["fermion dimer"]()
+    state = to_qutip(case.model().bath_state, modes=case.bath)
+    np.testing.assert_allclose(state.full(), case.state(2).full(), rtol=0, atol=TOLERANCE)
+
+
 def test_odd_coherences_of_fermions_are_in_the_state_but_not_in_the_master_equation():
     case = hopping(C, D, 2, ket(C, 1, 1) + ket(C, 0, 1), 2)
     model, reference = case.model(), case.unitary()
