@@ -19,6 +19,9 @@ w, z = sp.symbols("w z")
 t = sp.Symbol("t", positive=True)
 f = sp.Function("f", real=True)
 rho, rho_c, rho_d = (sb.operator(f"rho_{x}", kind="density", on=x) for x in (a, c, d))
+spins = [sb.spin("S", site) for site in range(4)]
+state = sb.operator("rho", kind="density", on=spins)
+rows, columns = (sp.symbols(f"{name}:4", integer=True, nonnegative=True) for name in "nm")
 
 
 def moment(operator, amplitude=1):
@@ -126,6 +129,10 @@ SLIPS = {
     "on a half-filled chain": (
         sp.Mul(*(sb.fermion("c", i) * dagger(sb.fermion("c", i + 4)) for i in range(4))),
         0,
+    ),
+    "on the few labels that are in range": (
+        sb.element(sb.ket(spins, *rows), state, sb.ket(spins, *columns)),
+        sb.element(sb.ket(spins, *columns), state, sb.ket(spins, *rows)),
     ),
     "beyond two dimensions": (sb.commutator(sb.commutator(A, B) ** 2, A), 0),
     "a general function": (f(x + y), f(x) + f(y)),

@@ -74,6 +74,8 @@ class Hunt:
         self._is_heavy = bosonic and both.has(Exp, Propagator, CoherentKet, Trace, PartialTrace)
         self._sources = min(effort.sources, 3) if self._is_heavy else effort.sources
         self._was_too_costly = False
+        # Points at which both sides vanish, as with labels out of range, tell little.
+        self._vanished = 0
         self.agreed = 0
         self.obstacle = ""
 
@@ -99,7 +101,8 @@ class Hunt:
 
     def _has_tried_enough(self) -> bool:
         spent = self._effort.operations - self._left
-        return self._left <= 0 or self.agreed >= _CONVINCING_POINTS and spent > self._left / 4
+        convinced = self.agreed - self._vanished >= _CONVINCING_POINTS
+        return self._left <= 0 or convinced and spent > self._left / 4
 
     def _points(self) -> Iterator[Point]:
         styles: tuple[str, ...] = _HEAVY_STYLES if self._is_heavy else _STYLES
@@ -110,6 +113,8 @@ class Hunt:
         for number in range(3 * self._effort.points):
             cheap = ("least", "tiny")[number % 3 == 0]
             style = cheap if self._is_struggling else styles[number % len(styles)]
+            if number % 2 and 2 * self._vanished > self.agreed > 1:
+                style = "lowest"
             point = self._proposals.point(style, number)
             if self._has_tried_enough() or len(self._seen) >= min(possible, self._effort.points):
                 return
@@ -165,7 +170,7 @@ class Hunt:
     ) -> tuple[Entry | None, int]:
         """The first entry in which the sides seem to differ, and the work that it took."""
         comparison = self._comparison(point, level, budget)
-        compared = False
+        compared, vanished = False, all(side != 0 for side in self._claim.sides)
         failure = NoValue("the errors of the evaluation are too large")
         cheap = self._effort.per_point // 30
         for number, source in enumerate(comparison.sources(self._effort.sources)):
@@ -183,10 +188,12 @@ class Hunt:
             if suspects := [entry for entry in entries if _separation(entry) > _SUSPECT_BITS]:
                 clear = [entry for entry in suspects if _separation(entry) > _CONFIRMED_BITS]
                 return clear[0] if clear else max(suspects, key=_separation), budget.spent
+            vanished = vanished and not entries
             compared = compared or all(map(_agrees, entries))
         if not compared:
             raise failure
         agreeing.append(point)
+        self._vanished += vanished
         return None, budget.spent
 
     def _confirmed(self, point: Point, level: int, rough: Entry, budget: Budget) -> Finding | None:
