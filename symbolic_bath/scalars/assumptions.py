@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -93,6 +94,19 @@ class Assumptions:
     def _few_alternatives(self) -> list["Assumptions"]:
         few = sum(isinstance(fact, sp.Or) for fact in self.facts) <= _MAX_ALTERNATIVES
         return self.alternatives() if few else []
+
+
+Facts: TypeAlias = Iterable[Boolean] | Boolean | Assumptions
+
+
+def assumed(facts: Facts) -> Assumptions:
+    """What a user gave as `assume=`: one relation or several, which must not contradict."""
+    if not isinstance(facts, Assumptions):
+        several = isinstance(facts, Iterable) and not isinstance(facts, str)
+        facts = Assumptions(facts if several else [facts])
+    if facts.is_contradictory():
+        raise InputError(f"the facts in assume contradict each other: {list(facts.facts)}")
+    return facts
 
 
 @lru_cache(maxsize=16384)

@@ -84,7 +84,8 @@ class _Writer:
         for f, k in sums:
             f = paired(self._tower, f, [g for g in chosen if g in laurent.generators(f)])
             if k.denominator == 1:
-                common = f if len(f) == 1 else {tuple(sorted(set.intersection(*map(set, f)))): 1}
+                shared = tuple(sorted(set.intersection(*map(set, f))))
+                common: Poly = f if len(f) == 1 else {shared: 1}
                 outer = laurent.product(outer, laurent.power(common, int(k)))
                 f = laurent.product(f, laurent.power(common, -1))
             f, outer = self._absorbed(f, k, outer)
@@ -101,7 +102,7 @@ class _Writer:
             [outside] = laurent.by_exponent(outer, g)
             inside = max(laurent.by_exponent(f, g))
             whole = k.denominator == 1 or not is_oscillating(self._tower, g)
-            if whole and abs(outside + k * inside) < abs(outside):
+            if whole and (outside + k * inside) ** 2 < outside**2:
                 f = laurent.product(f, laurent.variable(g, -inside))
                 outer = laurent.product(outer, laurent.variable(g, k * inside))
         return f, outer

@@ -72,7 +72,8 @@ def with_integrals_evaluated(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr
         return expr
     if not all(x.is_extended_real or assumptions.is_real(x) for x in expr.limits[0][1:]):
         return expr
-    value = definite_integral(expr.function, *expr.limits[0], assumptions)
+    [(s, lower, upper)] = expr.limits
+    value = definite_integral(expr.function, s, lower, upper, assumptions)
     return expr if value.has(sp.Integral) or conditions_for(value, assumptions) else value
 
 

@@ -50,7 +50,8 @@ class Powers:
         if not (term := self._tower.factored(p)):
             raise NotShownError
         [(monomial, c)] = self._opened(term).items()
-        logs, rest, negative = [self._log_of_rational(abs(c))], [], c < 0
+        logs, negative = [self._log_of_rational(c)], c < 0
+        rest: list[tuple[int, Rational]] = []
         unknown = [(g, k) for g, k in monomial if self._signs(g) != POSITIVE]
         if nonnegative and len(unknown) == 1 and unknown[0][1] in (1, -1):
             self._learn_sign(unknown[0][0], -1 if negative else 1)
@@ -77,16 +78,16 @@ class Powers:
         """log |p|."""
         [(monomial, c)] = self._opened(laurent.power(self._tower.inverse(p), -1)).items()
         logs = (laurent.scaled(self._log_modulus(g), k) for g, k in monomial)
-        return laurent.total([self._log_of_rational(abs(c)), *logs])
+        return laurent.total([self._log_of_rational(c), *logs])
 
     def power(self, base: Poly, exponent: Poly, nonnegative: Callable[[], bool]) -> Poly:
         """The principal value of base^exponent, for a base that is not identically zero."""
         exponent = self._tower.canonical(exponent)
-        whole = {m: floor(c) for m, c in exponent.items() if floor(c) and self._is_integer(m)}
+        whole: Poly = {m: floor(c) for m, c in exponent.items() if floor(c) and self._is_integer(m)}
         fractional = laurent.difference(exponent, whole)
         if fractional and nonnegative():
             whole, fractional = {}, exponent
-        parts = [self._whole_power(base, whole.pop((), 0))]
+        parts = [self._whole_power(base, int(whole.pop((), 0)))]
         if whole:
             parts.append(self.exp(laurent.product(whole, self._any_log(base))))
         if fractional:
@@ -113,7 +114,7 @@ class Powers:
     def _any_log(self, p: Poly) -> Poly:
         """A logarithm of `p` on some branch, which is all that an integer exponent needs."""
         [(monomial, c)] = self._opened(laurent.power(self._tower.inverse(p), -1)).items()
-        logs = [self._log_of_rational(abs(c)), self._i_pi if c < 0 else {}]
+        logs = [self._log_of_rational(c), self._i_pi if c < 0 else {}]
         for g, k in monomial:
             logs.append(laurent.scaled(self._polar_log(g) or self._log_of(g), k))
         return laurent.total(logs)
@@ -134,9 +135,10 @@ class Powers:
         return None
 
     def _log_of_rational(self, c: Rational) -> Poly:
+        """log |c|."""
         return laurent.total(
             laurent.scaled(self._log_of(self._tower.number(int(prime))), side * int(times))
-            for n, side in ((c.numerator, 1), (c.denominator, -1))
+            for n, side in ((abs(c.numerator), 1), (c.denominator, -1))
             for prime, times in _prime_factors(n).items()
         )
 

@@ -189,10 +189,10 @@ class Tower:
         return any(self[g].value == {} and e > 0 for monomial in p for g, e in monomial)
 
     def _factor(self, p: Poly) -> Poly:
-        parts = []
+        parts: list[Poly] = []
         p = self.reduced(p, expand=False)
         for attempt in range(_MAX_CLEARINGS):
-            content = {laurent.monomial_content(p): 1}
+            content: Poly = {laurent.monomial_content(p): 1}
             parts.append(content)
             p = laurent.product(p, laurent.power(content, -1))
             if attempt == _MAX_CLEARINGS - 1 or (smaller := self.reduced(p)) == p:
@@ -244,7 +244,7 @@ class Tower:
         degree, value = self[g].degree, self[g].value or {}
         lowest = (min if degree > 0 else max)(laurent.by_exponent(p, g))
         parts = laurent.by_exponent(laurent.product(p, laurent.variable(g, -lowest)), g)
-        while (times := (e := max(parts, key=abs, default=0)) // degree) > 0:
+        while (times := (e := max(parts, key=lambda x: max(x, -x), default=0)) // degree) > 0:
             # Horner's rule: step down only as far as the next power that is present.
             others = [k // degree for k in parts if k != e and (k - e) % degree == 0]
             steps = 1 if g in laurent.generators(value) else times - max(others, default=0)

@@ -39,7 +39,7 @@ def paired(tower: Tower, p: Poly, chosen: list[int]) -> Poly:
 
 def _by_angles(tower: Tower, p: Poly, chosen: list[int]) -> Poly:
     """As a sum of cosines and sines of multiple angles."""
-    middle = tuple((g, laurent.plain(c)) for g in chosen if (c := centre(p, g)))
+    middle = tuple((g, laurent.plain(x)) for g in chosen if (x := centre(p, g)))
     terms = []
     for monomial, c in laurent.product(p, {laurent.monomial_power(middle, -1): 1}).items():
         angle = tuple(pair for pair in monomial if pair[0] in chosen)

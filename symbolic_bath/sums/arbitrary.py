@@ -124,7 +124,7 @@ def _kind(node: sp.Basic, heads: set[Hashable], indices: tuple, slots: list[sp.E
         return _INTEGER_SLOT
     if isinstance(node, sp.Sum | sp.Product):
         raise Unsolved("a sum stands inside another function")
-    parts = []
+    parts: list[Hashable] = []
     for arg in node.args:
         if labelled and isinstance(arg, sp.Expr) and is_integer(arg):
             slots.append(expanded(arg))

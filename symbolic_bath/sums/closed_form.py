@@ -8,14 +8,12 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.deadline import within
 from symbolic_bath.errors import InputError, LimitError
-from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, Facts, assumed
 from symbolic_bath.scalars.evidence import Proof
 from symbolic_bath.sums.binding import BINDERS, peeled
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Unsolved
 from symbolic_bath.sums.solving import guarded, solve
-
-Facts = Iterable[Boolean] | Boolean | Assumptions
 
 _SECONDS = 30.0
 
@@ -54,7 +52,7 @@ def closed_form(expr: sp.Expr, assume: Facts = (), timeout: float | None = _SECO
     >>> closed_form(sp.Sum(k * x**k, (k, 0, sp.oo)), assume=abs(x) < 1)
     x/(1 - x)**2
     """
-    return _Closer(_assumptions(assume), _seconds(timeout), guard=True).replaced(_expression(expr))
+    return _Closer(assumed(assume), _seconds(timeout), guard=True).replaced(_expression(expr))
 
 
 def explain_closed_form(
@@ -67,7 +65,7 @@ def explain_closed_form(
     >>> found.form, found.conditions
     (1/(1 - x), (Abs(x) < 1,))
     """
-    closer = _Closer(_assumptions(assume), _seconds(timeout), guard=False)
+    closer = _Closer(assumed(assume), _seconds(timeout), guard=False)
     form, record = closer.replaced(_expression(expr)), closer.record
     equations = tuple(certificate.as_equation() for certificate in record.certificates)
     return ClosedForm(form, record.proof.methods, record.proof.conditions, equations)
@@ -91,15 +89,6 @@ def _seconds(timeout: object) -> float | None:
     if timeout is None or (isinstance(timeout, int | float) and timeout > 0):
         return timeout
     raise InputError(f"timeout must be a positive number of seconds or None, not {timeout!r}")
-
-
-def _assumptions(assume: Facts) -> Assumptions:
-    if not isinstance(assume, Assumptions):
-        several = isinstance(assume, Iterable) and not isinstance(assume, str)
-        assume = Assumptions(assume if several else [assume])
-    if assume.is_contradictory():
-        raise InputError(f"the facts in assume contradict each other: {list(assume.facts)}")
-    return assume
 
 
 @dataclass

@@ -27,6 +27,7 @@ def readable(expr: sp.Expr, region: Region) -> sp.Expr:
         parts = collected(terms_of(expr, region, patient=True), region)
     except Unsolved:
         return expr
+    parts = [part for part in parts if not part.vanishes(region)]
     written = [_shortest(_whole_factorials(part, region), region) for part in parts]
     return _with_common_denominator(written)
 

@@ -1,6 +1,7 @@
 """Proofs by induction on a limit: a recurrence for the whole expression, and its first values."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Protocol
 
 import sympy as sp
@@ -24,7 +25,9 @@ MAX_ORDER = 4
 class Prover(Protocol):
     """What induction needs from the prover that calls it."""
 
-    record: Record
+    @property
+    def record(self) -> Record:
+        """The proof so far."""
 
     def require_zero(self, expr: sp.Expr, region: Region) -> None:
         """Return if `expr` is proved to vanish throughout `region`; else raise `Unsolved`."""
@@ -34,10 +37,9 @@ def inductions(expr: sp.Expr, region: Region, prover: Prover) -> Iterator[Callab
     """Attempts to prove `expr` zero. Its sums and products must start at 0."""
     ends = [peeled(node)[3] for node in outermost_binders(expr)]
     for n in integer_symbols(sp.Tuple(*ends)):
-        rising = [end for end in ends if (slope(end, n) or sp.S.Zero).is_positive]
-        if rising and slope(rising[0], n).is_Integer:
-            for method in (_by_last_terms, _by_recurrence):
-                yield lambda method=method, n=n, end=rising[0]: method(expr, n, end, region, prover)
+        rising = [end for end in ends if (x := slope(end, n)) and x.is_Integer and x > 0]
+        for method in (_by_last_terms, _by_recurrence) if rising else ():
+            yield partial(method, expr, n, rising[0], region, prover)
 
 
 def _by_last_terms(
@@ -160,5 +162,5 @@ def _free_of(node: sp.Sum | sp.Product, j: sp.Symbol) -> sp.Sum | sp.Product:
 
 def _extended(node: sp.Sum | sp.Product, j: sp.Symbol, name: sp.Dummy) -> sp.Expr:
     body, k, _, upper = peeled(node)
-    more = (body.xreplace({k: expanded(upper + i + 1)}) for i in range(slope(upper, j)))
+    more = (body.xreplace({k: expanded(upper + i + 1)}) for i in range(slope(upper, j) or 0))
     return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(name, *more)

@@ -86,7 +86,8 @@ def over_points(
 
     The limits come from eliminating the `indices` from the last, and innermost, to the first.
     """
-    exact, implied, limits = set(constraints), set(), []
+    exact, limits = set(constraints), []
+    implied: set[sp.Expr] = set()
     for index in reversed(indices):
         lowers, uppers = _bounds(exact, implied, index)
         exact = {x for x in exact if not x.has(index)}

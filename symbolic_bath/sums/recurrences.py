@@ -28,7 +28,9 @@ _MAX_RESTARTS = 6
 class Summer(Protocol):
     """What the methods need from the evaluator that calls them."""
 
-    record: Record
+    @property
+    def record(self) -> Record:
+        """The proof so far."""
 
     def sum(
         self, summand: sp.Expr, k: sp.Symbol, lower: sp.Expr, upper: sp.Expr, region: Region

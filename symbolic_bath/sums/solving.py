@@ -44,7 +44,9 @@ def solve(node: sp.Sum | sp.Product, assumptions: Assumptions) -> Solution:
         except Unsolved:
             continue
         back = {integer: symbol for symbol, integer in integers.items()}
-        conditions = tuple(x.xreplace(back) for x in record.proof.conditions)
+        conditions = tuple(
+            x if isinstance(x, str) else x.xreplace(back) for x in record.proof.conditions
+        )
         record.proof = proof + Proof(record.proof.methods, conditions, record.proof.axioms)
         if len(form.atoms(sp.exp)) > 1 and not form.has(sp.Sum, sp.Product):
             form = tidy(form, assumptions)
@@ -109,7 +111,9 @@ def _cases(
             return failure, Record()
         return value, steps
 
-    cases, failures, record = [], [], Record()
+    cases: list[Case] = []
+    failures: list[tuple[Region, Unsolved]] = []
+    record = Record()
     converging: dict[Boolean, list[Region]] = defaultdict(list)
     for region, (value, steps) in by_cases(work, Region(assumptions)):
         if isinstance(value, Divergent) and all(x.is_integer for x in node.free_symbols):
