@@ -42,7 +42,9 @@ def value_cases(claim: sp.Expr, assumptions: Assumptions) -> list[Case] | None:
 
 def _varying(expr: sp.Basic) -> set[sp.Basic]:
     """The symbols that have no one value inside `expr`."""
-    if isinstance(expr, (*BINDERS, sp.Derivative, sp.Subs, sp.Lambda)):
+    if isinstance(expr, sp.Derivative):
+        return {variable for variable, _ in expr.variable_count}
+    if isinstance(expr, (*BINDERS, sp.Subs, sp.Lambda)):
         return set(expr.variables)
     return set()
 

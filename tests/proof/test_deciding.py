@@ -214,6 +214,11 @@ def test_a_claim_expected_to_be_false_meets_no_prover(monkeypatch):
     assert decide(delta(n, 9) * a, 0, timeout=None, search_first=True).status == "refuted"
 
 
+def test_a_slip_in_a_derivative_of_symbolic_order_is_refuted():
+    slope = sp.Derivative(sp.exp(2 * x) * a, (x, n))
+    assert decide(slope, sp.exp(2 * x) * a, timeout=None).status == "refuted"
+
+
 def test_matrices_of_different_shapes_are_bad_input():
     with pytest.raises(sb.InputError):
         decide(MatrixLiteral.of([[x, x]]), rotation(x))

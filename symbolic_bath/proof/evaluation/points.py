@@ -177,7 +177,7 @@ def _inverse_temperatures(expr: sp.Basic) -> frozenset[sp.Symbol]:
         if divides and power.base.is_Add:
             exponents += [x.args[0] for x in power.base.atoms(sp.exp)]
     weighted = expr.has(Trace, PartialTrace, sp.oo)
-    times = [x for part in expr.atoms(sp.Derivative) for x in part.variables]
+    times = [x for part in expr.atoms(sp.Derivative) for x, _ in part.variable_count]
     times += [x for part in expr.atoms(Propagator) for x in symbols_in(part.time)]
     return symbols_in(sp.Tuple(*(x for x in exponents if weighted and not x.has(sp.I, *times))))
 
