@@ -78,13 +78,16 @@ def _holds_only_bosons(expr: sp.Expr) -> bool:
 
 
 def _of_any_order(derivative: sp.Derivative) -> sp.Expr:
-    """(d/dx)ⁿ e^(xK) = Kⁿ e^(xK). Any other derivative of symbolic order stays."""
+    """(d/dx)ⁿ A e^(xK) B = A Kⁿ e^(xK) B. Any other derivative of symbolic order stays."""
     (x, order), *others = derivative.variable_count
-    if others or not isinstance(derivative.expr, Exp):
+    factors = sp.Mul.make_args(derivative.expr)
+    varying = [factor for factor in factors if x in factor.free_symbols]
+    if others or len(varying) != 1 or not isinstance(varying[0], Exp):
         return derivative
-    rate = _Rules(x).derivative(exponent := derivative.expr.args[0])
-    constant = x not in rate.free_symbols and Exponentials().commute(rate, exponent)
-    return rate**order * derivative.expr if constant else derivative
+    rate = _Rules(x).derivative(exponent := varying[0].args[0])
+    if x in rate.free_symbols or not Exponentials().commute(rate, exponent):
+        return derivative
+    return sp.Mul(*(rate**order * y if y in varying else y for y in factors))
 
 
 class _Rules:

@@ -17,6 +17,7 @@ from symbolic_bath.algebra.compounds import (
     Shorthand,
 )
 from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, is_polynomial, polynomial_runs
+from symbolic_bath.algebra.exponentials import in_exponentials
 from symbolic_bath.algebra.fock_exponentials import exponential_series, rewritten_exponential
 from symbolic_bath.algebra.fock_powers import (
     Rewritten,
@@ -186,6 +187,8 @@ class _Colons(Expansion):
             return self.product(series, known)
         if isinstance(expr, NormalOrdered):
             return self.words(expr.args[0], known)
+        if (waves := in_exponentials(expr)) is not None:
+            return self.words(waves, known)
         if expr.is_Pow and is_polynomial(expr.base) and is_integer(expr.exp):
             return self._power(expr, known)
         raise UnsupportedError(f"cannot normally order {expr}")

@@ -11,6 +11,7 @@ import sympy as sp
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, NormalOrdered
 from symbolic_bath.algebra.node import adjoint
+from symbolic_bath.algebra.operators import Ladder
 from symbolic_bath.reading import binders, functions, kets, products, relations, traces
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.joining import is_open, of_states
@@ -52,7 +53,7 @@ def wrapped(reader: Interpreter, tree: Tree, inner: sp.Expr) -> sp.Expr:
         case "dagger":
             return adjoint(inner)
         case "star":
-            return conjugate(inner, tree)
+            return conjugate(reader, inner, tree)
         case "factorial":
             function = sp.factorial if tree.text == "!" else sp.factorial2
             if (
@@ -69,17 +70,17 @@ def raised(reader: Interpreter, base: sp.Expr, exponent: Tree) -> sp.Expr:
     """`base` with a superscript, which is a power unless it transposes."""
     is_letter = exponent.kind == "name" and key(exponent) == "T" and not exponent.sup
     if (is_letter or exponent.text == r"\top") and not base.is_commutative:
-        return functions.entrywise(base, exponent, sp.transpose)
+        return functions.entrywise(reader, base, exponent, sp.transpose)
     return functions.power(reader, base, reader.expr(exponent), exponent)
 
 
-def conjugate(inner: sp.Expr, tree: Tree) -> sp.Expr:
+def conjugate(reader: Interpreter, inner: sp.Expr, tree: Tree) -> sp.Expr:
     """The complex conjugate of a number or of a matrix of numbers."""
     if inner.is_commutative:
         return adjoint(inner)
-    if not inner.has(MatrixLiteral):
-        raise BeyondError("the complex conjugate of an operator depends on the basis", tree.at)
-    return functions.entrywise(inner, tree, lambda matrix: matrix.conjugate())
+    if inner.has(Ladder):
+        reader.vague("star", "a star conjugates each entry", "write a dagger for the adjoint")
+    return functions.entrywise(reader, inner, tree, lambda matrix: matrix.conjugate())
 
 
 def _number(reader: Interpreter, tree: Tree) -> sp.Expr:
@@ -203,7 +204,7 @@ def _accent(reader: Interpreter, tree: Tree) -> sp.Expr:
     if tree.text != "bar":
         raise BeyondError("this accent is read only on a name", tree.at)
     reader.vague("overline", "a line over an expression conjugates it", "write a star")
-    return conjugate(reader.expr(tree.sub), tree)
+    return conjugate(reader, reader.expr(tree.sub), tree)
 
 
 def _derivative(reader: Interpreter, tree: Tree) -> sp.Expr:

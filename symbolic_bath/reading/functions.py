@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import lgamma, log
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symbolic_bath.algebra.arrays import MatrixLiteral
+from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.building import exp
 from symbolic_bath.algebra.compounds import Exp
+from symbolic_bath.algebra.matrix_algebra import MatrixAlgebra, diagonal, entries, shape
 from symbolic_bath.algebra.modes import BOSON
 from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.reading import traces
 from symbolic_bath.reading.context import Guess
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.faults import MAX_NUMBER_BITS, BeyondError, ReadError, ReadLimitError
 from symbolic_bath.reading.kinds import FUNCTION_LETTERS
+from symbolic_bath.reading.quanta import as_matrix
 from symbolic_bath.reading.syntax import Tree, bare, key, stem
+from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
 
 if TYPE_CHECKING:
     from symbolic_bath.reading.interpreter import Interpreter
@@ -140,6 +144,9 @@ def _value(reader: Interpreter, function: Tree, values: list[sp.Expr]) -> sp.Exp
         return exponential(first, function)
     if name == "Tr":
         return traces.traced(reader, function, first)
+    if name == "det" and reader.quanta.is_of_the_only_spin(first) and not first.has(Tensor):
+        once, twice = (traces.traced(reader, function, first**n) for n in (1, 2))
+        return (once**2 - twice) / 2
     if name == "det":
         return _explicit(first, function, square=True).det(method="berkowitz")
     if name == "diag":
@@ -236,39 +243,52 @@ def matrix(reader: Interpreter, tree: Tree) -> sp.Expr:
         raise ReadError("the rows of this matrix differ in length", tree.at)
     rows = ([reader.expr(x) if x else sp.S.Zero for x in row.children] for row in tree.children)
     value = MatrixLiteral.of(rows)
-    if any(entry.has(MatrixLiteral) for row in value.rows for entry in row):
-        raise BeyondError("block matrices are not read", tree.at)
+    if any(entry.has(MatrixLiteral) for entry in entries(value)):
+        value = _of_blocks([[_multiplied_out(x, tree) for x in row] for row in value.rows], tree)
     is_matrix = tree.kind == "matrix"
     return value if is_matrix else _explicit(value, tree, square=True).det(method="berkowitz")
 
 
-def entrywise(value: sp.Expr, tree: Tree, change: Callable[[sp.Matrix], sp.Matrix]) -> sp.Expr:
-    """The transpose or the conjugate of a matrix of numbers."""
+def _of_blocks(rows: list[list[sp.Expr]], tree: Tree) -> MatrixLiteral:
+    """A matrix of square blocks of one size, in which a number is a multiple of the identity."""
+    blocks = [x for row in rows for x in row if not x.is_commutative]
+    sizes = {n for x in blocks for n in (shape(x) if isinstance(x, MatrixLiteral) else [0])}
+    if len(sizes) != 1 or not (size := sizes.pop()):
+        raise BeyondError("blocks are read only if they are square and of one size", tree.at)
+    full = [[diagonal(x, size) if x.is_commutative else x for x in row] for row in rows]
+    return MatrixLiteral.of(
+        [x for block in row for x in block.rows[line]] for row in full for line in range(size)
+    )
+
+
+def entrywise(
+    reader: Interpreter, value: sp.Expr, tree: Tree, change: Callable[[sp.Matrix], sp.Matrix]
+) -> sp.Expr:
+    """The transpose or the conjugate of a matrix of numbers, or of Pauli matrices."""
+    if reader.quanta.is_of_the_only_spin(value):
+        value = as_matrix(value, tree)
+    if not value.has(MatrixLiteral):
+        raise BeyondError("the transpose or conjugate of an operator depends on the basis", tree.at)
     return MatrixLiteral.of(change(_explicit(value, tree)).tolist())
 
 
 def _explicit(value: sp.Expr, tree: Tree, square: bool = False) -> sp.Matrix:
-    """A sum or product of matrices of numbers, multiplied out."""
+    """An expression in matrices of numbers, multiplied out."""
+    found = _multiplied_out(value, tree)
+    if isinstance(found, MatrixLiteral) and all(x.is_commutative for x in entries(found)):
+        table = sp.Matrix(found.rows)
+        if not square or table.rows == table.cols <= _LARGEST_DETERMINANT:
+            return table
+    raise BeyondError("this is read only for a small, explicit matrix of numbers", tree.at)
+
+
+def _multiplied_out(value: sp.Expr, tree: Tree) -> sp.Expr:
+    """One explicit matrix that equals `value` wherever that is defined, or else `value`."""
+    algebra = MatrixAlgebra(NO_ASSUMPTIONS)
     try:
-        found = _multiplied_out(value)
-    except sp.ShapeError:
-        raise ReadError("the sizes of these matrices do not fit", tree.at) from None
-    if found is None or square and not found.rows == found.cols <= _LARGEST_DETERMINANT:
-        raise BeyondError("this is read only for a small, explicit matrix of numbers", tree.at)
-    return found
-
-
-def _multiplied_out(value: sp.Expr) -> sp.Matrix | None:
-    if isinstance(value, MatrixLiteral):
-        is_numeric = all(entry.is_commutative for row in value.rows for entry in row)
-        return sp.Matrix(value.rows) if is_numeric else None
-    if value.is_commutative or not (value.is_Add or value.is_Mul):
-        return None
-    number = value.func(*(part for part in value.args if part.is_commutative))
-    parts: list[Any] = [_multiplied_out(x) for x in value.args if not x.is_commutative]
-    if any(part is None for part in parts):
-        return None
-    first, *others = parts
-    if value.is_Mul:
-        return sp.prod(others, number * first)
-    return sum(others, first + number * sp.eye(*first.shape))
+        found = algebra.evaluate(value)
+    except UnsupportedError:
+        return value
+    except InputError as error:
+        raise ReadError(str(error), tree.at) from None
+    return value if algebra.poles else found

@@ -207,7 +207,7 @@ class Interpreter:
             time = self.symbols.variable(name("t", tree.at))
             value = binders.differentiated(value, time, sp.Integer(order), tree)
         if conjugated:
-            value = arithmetic.conjugate(value, tree)
+            value = arithmetic.conjugate(self, value, tree)
         if plain.sup or not tree.sup:
             return value
         if call and value.is_commutative and self.expr(tree.sup) == -1:

@@ -90,7 +90,7 @@ CONVENTIONS = {
         "last": "h.c. conjugates the term before it",
     },
     "repeated": {
-        "epsilon": "a repeated index of ε is summed from 1 to 3",
+        "epsilon": "a repeated index is summed from 1 to 3 if it stands on ε",
         "all": "every repeated axis is summed from 1 to 3",
         "none": "a repeated index is not summed",
     },

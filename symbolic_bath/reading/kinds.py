@@ -9,7 +9,7 @@ from typing import NamedTuple
 from symbolic_bath.reading.context import Context, Guess
 from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.keywords import MODE_KINDS, OPERATOR_KINDS
-from symbolic_bath.reading.labels import is_component, main_names
+from symbolic_bath.reading.labels import is_component, main_names, state_labels
 from symbolic_bath.reading.survey import Place, Survey, Use, once_per_family
 from symbolic_bath.reading.syntax import Tree, bare, entries, key, parts, spelled, stem
 
@@ -122,10 +122,13 @@ class Kinds:
         """Whether an a or b that has neither hat nor dagger is used as only a boson would be."""
         found = places(self._survey.family(letter))
         other = self._survey.family("b" if letter == "a" else "a")
-        if Place.OPERAND in found and Place.DAGGERED in places(other):
+        states = self._survey.nodes["ket"] + self._survey.nodes["bra"]
+        has_pairs = any(len(state_labels(state.sub)) > 1 for state in states)
+        if Place.DAGGERED in places(other) and (
+            Place.OPERAND in found or has_pairs and not found & _NUMERIC
+        ):
             return True
-        has_states = self._survey.nodes["ket"] or self._survey.nodes["bra"]
-        return letter == "a" and bool(has_states) and not other and not found & _NUMERIC
+        return letter == "a" and bool(states) and not other and not found & _NUMERIC
 
     def _as_identity(self, name: Tree) -> Kind | None:
         if name.text == "1" or name.text in ("Id", "id") or stem(name) in ("Ibb", "Ibm"):
@@ -176,6 +179,8 @@ class Kinds:
 
     def _as_function(self, name: Tree, uses: list[Use]) -> Kind | None:
         if not uses or not all(use.call for use in uses) or key(name) in CONSTANTS:
+            return None
+        if name.text == "delta" and len(entries(name.sub)) == 2:
             return None
         calls = [use.call for use in uses]
         is_scalar = not any(self._ladders(call) or self._has_arbitrary(call) for call in calls)

@@ -142,14 +142,14 @@ def _derivative(d: str, stream: Stream, at: Token, packages: Collection[str]) ->
     if second is not None and not joined(first):
         first, second = second, None
     if second is None:
-        operator = filled(rf"\frac{{{d}^{{#1}}}}{{{d} #2^{{#1}}}}", at, order, first)
+        operator = filled(rf"\frac{{{d}^{{#1}}}}{{{d} {{#2}}^{{#1}}}}", at, order, first)
         operand = _fenced(stream, at, "#1") if stream.peek() == "(" else None
         if operand is None or stream.peek() == "^":
             return operator + (operand or [])
         return filled(r"\group@{#1#2}", at, operator, operand)
     if d == r"\partial" and (third := stream.optional("{", "}")) is not None:
         return filled(r"\frac{\partial^2 #1}{\partial #2\partial #3}", at, first, second, third)
-    body = rf"\frac{{{d}^{{#1}}\group@{{#2}}}}{{{d} #3^{{#1}}}}"
+    body = rf"\frac{{{d}^{{#1}}\group@{{#2}}}}{{{d} {{#3}}^{{#1}}}}"
     return filled(body, at, order, first, second)
 
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.compounds import Dissipator
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.reading import binders, functions
+from symbolic_bath.reading import binders, differential, functions
 from symbolic_bath.reading.arguments import argument_length, is_bracketed
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.joining import joined, with_states_merged
@@ -72,6 +72,8 @@ class _Run:
             return self._function(item)
         if inner.kind == "derivative" and not inner.children[0]:
             return self._derivative(item)
+        if following and differential.awaits_operand(item):
+            return differential.applied(reader, item, self._reached("term"))
         if self._is_dissipator(item, following):
             return self._dissipator(item, self._take())
         call = core(following) if is_round(core(following)) else EMPTY

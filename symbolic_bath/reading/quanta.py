@@ -125,7 +125,7 @@ class Quanta:
             value = scale * (up if component.text == "+" else down)
         else:
             value = self._along(name, mode, component)
-        return _as_matrix(value, name) if self.uses_matrices and not site else value
+        return as_matrix(value, name) if self.uses_matrices and not site else value
 
     def _along(self, name: Tree, mode: Mode, component: Tree) -> sp.Expr:
         if is_component(component) and key(component) not in self._reader.bindings:
@@ -241,6 +241,11 @@ class Quanta:
                 modes.append(self.ladder(name, species).mode)
         return sorted_modes(modes)
 
+    def is_of_the_only_spin(self, value: sp.Expr) -> bool:
+        """Whether `value` acts on a spin, and the formula has no other mode."""
+        is_spin = [mode.species for mode in self.space] == [SPIN]
+        return is_spin and modes_of(value) == self.space
+
     def spare_modes(self, count: int) -> tuple[Mode, ...]:
         """The bosons and fermions of a state with `count` labels, beyond those that are named."""
         own = [mode for mode in self.space if mode.species != SPIN]
@@ -258,7 +263,7 @@ class Quanta:
         return sorted_modes(next(fitting, ()))
 
 
-def _as_matrix(value: sp.Expr, name: Tree) -> sp.Expr:
+def as_matrix(value: sp.Expr, name: Tree) -> sp.Expr:
     """An operator of one spin with its components as explicit matrices."""
     matrices: dict[sp.Expr, sp.Expr] = {}
     for mode in modes_of(value):

@@ -40,6 +40,7 @@ _NOWHERE = Token("", Source(""), 0)
 _MAX_HEIGHT = 4 * MAX_NESTING
 # Marks that leave a name the same name.
 _SILENT = {"hat", "mathrm", "text", "dot", "ddot", "dddot"}
+_SPINS = (r"\uparrow", r"\downarrow", "sigma")
 _SUFFIXES = {"mathbf": "bm", "mathcal": "cal", "mathfrak": "frak", "mathbb": "bb", "prime": ""}
 
 
@@ -126,6 +127,12 @@ def entries(script: Tree) -> list[Tree]:
     """The entries of a subscript: those between commas, or else the letters side by side."""
     if script.kind == "list":
         return list(script.children)
+    if script.kind in ("sign", "add"):
+        # The spin in −k↓ or j+1σ is an entry of its own.
+        *before, last = script.children
+        *rest, spin = entries(last)
+        if rest and spin.text in _SPINS:
+            return [script.with_children(*before, combined("product", rest)), spin]
     pieces = factors(script)
     is_run = all(piece.kind in ("name", "label", "number") for piece in pieces)
     is_multiple = len(pieces) == 2 and pieces[0].text == "2" and pieces[1].text in list("ijklmn")

@@ -16,6 +16,7 @@ from symbolic_bath.algebra.states import (
     Trace,
     support_of,
 )
+from symbolic_bath.algebra.words import word_terms
 from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.joining import joined
 from symbolic_bath.reading.kets import subsystem
@@ -59,10 +60,10 @@ def _with_its_space(reader: Interpreter, factor: sp.Expr, trace: Tree) -> sp.Exp
 
 def traced(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
     """Tr x over the whole space of the formula, or over the modes in the subscript."""
+    if function.sub and operand.has(Tensor):
+        return _over_one_place(reader, function, operand)
     modes = subsystem(reader, function.sub)
     if modes is not None:
-        if operand.has(Tensor):
-            raise BeyondError("partial traces of tensor products are not read", function.at)
         return trace(operand, modes)
     operand = operand.replace(
         lambda part: isinstance(part, Tensor),
@@ -77,3 +78,35 @@ def traced(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
     if set(space) != acts_on:
         reader.vague("trace", "a trace runs over all the modes", "name the modes in its subscript")
     return Trace(operand, sp.Tuple(*space))
+
+
+def _over_one_place(reader: Interpreter, function: Tree, operand: sp.Expr) -> sp.Expr:
+    """Tr₂(x ⊗ y) = x Tr y, after the products are formed place by place."""
+    terms = word_terms(operand)
+    sizes = {len(x.args) if isinstance(x, Tensor) else 0 for word, _ in terms for x in word or [1]}
+    place = _place(reader, function.sub)
+    if len(sizes) != 1 or place is None or not 0 <= place < min(sizes):
+        raise BeyondError("cannot tell over which factor this trace runs", function.at)
+    parts = []
+    for word, coefficient in terms:
+        kept = [sp.Mul(*column) for column in zip(*(x.args for x in word), strict=True)]
+        factor = _with_its_space(reader, kept.pop(place), function)
+        number = Trace(factor, sp.Tuple(*sorted_modes(support_of(factor) or ())))
+        parts.append(coefficient * number * (Tensor(*kept) if kept[1:] else kept[0]))
+    return sp.Add(*parts)
+
+
+def _place(reader: Interpreter, subscript: Tree) -> int | None:
+    """The factor that a subscript names: by its number, by a letter in it, or as A or B."""
+    label = spelled(subscript)
+    places = {
+        place
+        for tensor in reader.survey.nodes["tensor"]
+        for place, factor in enumerate(tensor.children)
+        if any(part.text == label for part in factor.walk() if part.kind == "name")
+    }
+    if places:
+        return places.pop() if len(places) == 1 else None
+    if label.isdigit() and len(reader.quanta.space) < 2:
+        return int(label) - 1
+    return {"A": 0, "B": 1}.get(label)

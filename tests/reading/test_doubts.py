@@ -138,7 +138,7 @@ def test_the_three_conventions_for_a_spins_ladder(ladder, factor):
         r"\sum_{k=0}^n C_n^k = 2^n",
         r"F_{n+1} = F_n + F_{n-1}",
         r"(\vec n\cdot\vec\sigma)^2 = 1",
-        r"\sigma_y^T = -\sigma_y",
+        r"a^T = a^\dagger",
         r"\begin{pmatrix}0&1\\1&0\end{pmatrix}\binom{x}{y} = \binom{y}{x}",
         r"\frac{1}{0} = 1",
         r"\sum_{k=0}^n \binom{n}{k}\frac{1}{k-3} = 0 \quad (n \ge 3)",

@@ -1,0 +1,36 @@
+"""For each kind of notation or rule, an identity is proved and a small slip in it is refuted."""
+
+import pytest
+
+import symbolic_bath as sb
+
+SPIN, FERMION, PAIR = {"spin": r"\sigma"}, {"fermion": "c"}, {"operator": "A,B"}
+# A claim with a gap, what makes it true, what makes it false, and the declarations.
+CLAIMS = [
+    (r"\pdv{}{a^\dagger}(a^{\dagger3}a) = #a^{\dagger2}a", "3", "2", {}),
+    (r"\pdv{|\alpha|^4}{\alpha^*} = 2|\alpha|^2#", r"\alpha", r"\alpha^*", {}),
+    (r"\left(x\frac{d}{dx}\right)^2 e^x = (#)e^x", "x + x^2", "x^2", {}),
+    (r"(x - \partial_x)(x + \partial_x) e^x = (#)e^x", "x^2 - 2", "x^2 - 1", {}),
+    (r"\det(t + x\sigma_x + y\sigma_y) = t^2 - x^2 # y^2", "-", "+", SPIN),
+    (r"\det e^{x\sigma_+\sigma_-} = #", "e^x", "1", SPIN),
+    (r"(\sigma_x + \sigma_y)^T = \sigma_x # \sigma_y", "-", "+", SPIN),
+    (r"\sigma_y\sigma_z^*\sigma_y = #\sigma_z", "-", "", SPIN),
+    (r"\Tr_2(A\otimes B) = #", r"A\Tr B", r"B\Tr A", PAIR),
+    (r"\Tr_B(B\otimes A) = #", r"A\Tr B", r"B\Tr A", PAIR),
+    (r"\Tr_1[(\sigma_x\otimes\sigma_z + 1\otimes\sigma_x)^2] = #", "4", "2", SPIN),
+    (r"a^\dagger b\ket{n,1} = \sqrt{#}\ket{n+1,0}", "n + 1", "n", {}),
+    (r"\{c_{-k\downarrow}, c^\dagger_{q\downarrow}\} = \delta_{#}", "-k,q", "kq", FERMION),
+    (r"\{c_{j+1\sigma}, c^\dagger_{k\sigma}\} = \delta_{#,k}", "j+1", "j", FERMION),
+    (r"[a_j^2, a_k^\dagger] = #\delta_{jk}(a_k)", "2", "", {"boson": "a"}),
+    (r"\det\left[\mqty(x&1\\0&y)^2 \mqty(0&1\\1&0)^{-1}\right] = #x^2y^2", "-", "", {}),
+    (r"\sigma_x\otimes\sigma_z = \mqty(0&\sigma_z\\#\sigma_z&0)", "", "-", SPIN),
+    (r":\cos(x(a + a^\dagger)): = e^{#}\cos(x(a + a^\dagger))", "x^2/2", "x^2", {}),
+]
+
+
+@pytest.mark.parametrize(("claim", "right", "slip", "declarations"), CLAIMS)
+def test_an_identity_is_proved_and_its_slip_refuted(claim, right, slip, declarations):
+    verdicts = [
+        sb.verify(claim.replace("#", x), timeout=120, **declarations) for x in (right, slip)
+    ]
+    assert [verdict.status for verdict in verdicts] == ["proved", "refuted"]
