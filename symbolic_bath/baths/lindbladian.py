@@ -16,7 +16,9 @@ from symbolic_bath.baths.moments import MomentEquations
 from symbolic_bath.baths.moments_closure import ClosureSearch
 from symbolic_bath.baths.polynomials import polynomial
 from symbolic_bath.errors import InputError, UnsupportedError
-from symbolic_bath.printing.latex import latex
+from symbolic_bath.printing.breaking import aligned
+from symbolic_bath.printing.latex import Printer, latex
+from symbolic_bath.printing.markdown import markdown_math
 from symbolic_bath.scalars.assumptions import Assumptions
 
 
@@ -149,7 +151,9 @@ class Lindbladian:
 
     def _repr_latex_(self) -> str:
         rho = operator("rho", kind=DENSITY)
-        return rf"$\displaystyle \mathcal{{L}} {latex(rho)} = {latex(self.apply(rho))}$"
+        change = self.apply(rho)
+        sides = rf"\mathcal{{L}} {latex(rho)}", Printer([change]).print(change)
+        return rf"$\displaystyle {markdown_math(aligned(sides))}$"
 
 
 def _as_written(value: object, what: str) -> sp.Expr:

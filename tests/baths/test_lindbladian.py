@@ -73,3 +73,10 @@ def test_undeclared_symbols_may_be_real_and_rates_may_turn_negative_in_time():
 def test_bad_generators_are_refused(arguments, error, message):
     with pytest.raises(error, match=message):
         Lindbladian(*arguments)
+
+
+def test_a_long_generator_is_typeset_on_several_lines():
+    modes = [sb.boson("a", j) for j in range(8)]
+    tex = Lindbladian(0, [(j + 2, x) for j, x in enumerate(modes)])._repr_latex_()
+    assert r"\\" in tex
+    assert tex.count(r"\mathcal{D}") == len(modes)
