@@ -134,6 +134,9 @@ class Derivation:
         r"""This derivation as one section, ready for `\input`."""
         return fragment(section_of(self))
 
+    def __repr__(self) -> str:
+        return f"<Derivation {self.name}: {len(self.steps)} steps>"
+
     def _repr_markdown_(self) -> str:
         return markdown(section_of(self))
 
