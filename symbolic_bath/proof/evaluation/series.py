@@ -108,6 +108,9 @@ def slow_sum(terms: Iterator[Number], least: int, resolution: Resolution, budget
     order = min(resolution.bits // 4, 12 + resolution.tolerance // 2)
     budget.spend(40 * order)
     values = list(islice(terms, least + 4 * order))
+    # The terms end early if a series inside one of them diverged.
+    if len(values) < least + 4 * order:
+        raise Divergent
     _require_power_law(values[least:], least)
     sums = list(accumulate(values))
     rough, fine = (_levin(values, sums, start, order) for start in (least // 2, least + order))
