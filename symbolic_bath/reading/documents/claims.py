@@ -120,8 +120,10 @@ def _with_states_labelled(sides: Sequence[Tree], scope: Scope) -> Sequence[Tree]
     def is_vector(node: Tree) -> bool:
         return node.kind in ("ket", "bra")
 
-    labels = {node.sup for side in sides for node in side.walk() if is_vector(node)} - {EMPTY}
-    owners = {_owner(name, scope) for side in sides for name in free_names(side)} - {None}
+    nodes = [node for side in sides for node in side.walk()]
+    labels = {node.sup for node in nodes if is_vector(node)} - {EMPTY}
+    between = [node.sup for node in nodes if node.kind == "bracket"] or sides
+    owners = {_owner(name, scope) for tree in between for name in free_names(tree)} - {None}
     if not labels and owners <= scope.subsystems.keys():
         labels = {Tree("label", str(owner), (), sides[0].at) for owner in owners}
     if len(labels) != 1:
