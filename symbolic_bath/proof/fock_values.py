@@ -16,13 +16,13 @@ from symbolic_bath.algebra.summands import Summand, integer_symbols, new_index, 
 from symbolic_bath.algebra.unknowns import Unknowns
 from symbolic_bath.proof.fock_evaluation import Arbitrary, Evaluation, is_explicit
 from symbolic_bath.proof.fock_series import closed, require_decay
-from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
+from symbolic_bath.scalars.assumptions import Assumptions, Facts, assumed, exact
 from symbolic_bath.scalars.tidy import tidy
 
 _LONGEST_WRITTEN_SUM = 32
 
 
-def evaluate(expr: object, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr:
+def evaluate(expr: object, assume: Facts = ()) -> sp.Expr:
     """`expr` with its matrix elements, traces and partial traces worked out, where it is defined.
 
     What depends on an arbitrary operator is left as its moments or its Fock elements.
@@ -33,7 +33,7 @@ def evaluate(expr: object, assumptions: Assumptions = NO_ASSUMPTIONS) -> sp.Expr
     >>> evaluate(trace(dagger(a + b) * (a + b) * state))
     nbar + Tr(dagger(a)*a*rho)
     """
-    whole = exact(adopt(expr))
+    whole, assumptions = exact(adopt(expr)), assumed(assume)
     evaluation = Evaluation(whole, Arbitrary.MOMENTS)
     unknowns = evaluation.unknowns
     coefficients: dict[Summand, list[sp.Expr]] = defaultdict(list)
