@@ -90,7 +90,7 @@ def test_the_report_typesets_our_printing_and_none_of_the_authors_commands(paper
         + r"""\[ x = \text{\openin 50\% é} + \sin y_\text{max} \label{a_b&\evil} \]
 \[ \evil{\write18} = 1 \] \[ {\hat a^\dagger}^2 = \hat b'^2 \]
 \[ \binom{n}{k}! \le \begin{cases} \sqrt[3]{\bar z'} & z > 0 \\ \|\vec v\| \end{cases} \]
-\[ \frac{d^2}{dt^2} {}_S\langle n|\dot{\hat\rho}|m\rangle \approx \int_0^1 \lfloor s \rfloor ds \]"""
+\[ \frac{d^2}{dt^2} {}_S\langle n|\dot{\hat\rho}|m\rangle \approx \int_0^1 \lfloor s\rfloor ds \]"""
     )
     text = report("paper.tex", check(read_equations(paper, None)[0], 200))
     assert not [
