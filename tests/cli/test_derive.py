@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -63,3 +66,13 @@ def test_a_bad_script_exits_2_with_the_place_and_the_cause(derive, capsys, sourc
 def test_an_unknown_name_lists_the_known_ones(capsys):
     assert main(["derive", "Z"]) == 2
     assert "no derivation is named 'Z'" in capsys.readouterr().err
+
+
+def test_bundled_scripts_give_the_same_bytes_in_other_processes_and_keep_their_order(tmp_path):
+    for seed, names in (("1", ["gain", "D"]), ("2", ["D"])):
+        command = [sys.executable, "-m", "symbolic_bath", "derive", *names, "--out", seed]
+        environment = os.environ | {"PYTHONHASHSEED": seed}
+        subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
+    report = json.loads((tmp_path / "1" / "report.json").read_text())
+    assert [entry["name"] for entry in report["derivations"]] == ["gain", "D"]
+    assert (tmp_path / "1" / "D.tex").read_bytes() == (tmp_path / "2" / "D.tex").read_bytes()

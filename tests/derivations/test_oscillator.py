@@ -1,14 +1,12 @@
 """The exports of the scripts `oscillator` and `states`, against the Liouvillian's exponential."""
 
-from functools import cache
-
 import numpy as np
 import pytest
+from bundled import derived, worker_for
 from scipy.linalg import expm
 from scipy.special import factorial
 
 import symbolic_bath as sb
-from symbolic_bath.proof.scripts import run_script
 
 LEVELS = 90
 ALPHA, N0, START = 0.9 - 0.6j, 0.7, 3
@@ -20,9 +18,11 @@ BATHS = [
 LEVEL = np.arange(LEVELS)
 
 
-@cache
+pytestmark = worker_for("oscillator")
+
+
 def exports(script):
-    [derivation] = run_script(script)
+    [derivation] = derived(script)
     return derivation.exports
 
 

@@ -2,11 +2,11 @@
 
 import ast
 import sys
-from functools import cache
 
 import mpmath
 import numpy as np
 import pytest
+from bundled import derived, worker_for
 
 from symbolic_bath import numeric
 from symbolic_bath.cli.main import main
@@ -29,12 +29,12 @@ ELEMENTS = [
 TIMES = [0.0, 1e-25, 0.7, 400.0, 1e6]
 OMEGA, GAMMA = 1.25, 0.5
 
-run_once = cache(lambda name, run=scripts.run_script: run(name))
+pytestmark = worker_for("oscillator")
 
 
 @pytest.fixture
 def exported(tmp_path, monkeypatch):
-    monkeypatch.setattr(scripts, "run_script", lambda name, progress: run_once(name))
+    monkeypatch.setattr(scripts, "run_script", lambda name, progress: derived(name))
 
     def source(name, language):
         assert main(["export", name, "--to", language, "--out", str(tmp_path / "out")]) == 0
