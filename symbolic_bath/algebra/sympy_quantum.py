@@ -8,8 +8,10 @@ from sympy.core.symbol import Str
 from sympy.physics import quantum
 from sympy.physics.quantum import boson, fermion, pauli
 from sympy.physics.quantum.state import BraBase
+from sympy.physics.quantum.trace import Tr
 
 from symbolic_bath.algebra.arrays import Tensor
+from symbolic_bath.algebra.building import trace
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator
 from symbolic_bath.algebra.modes import BOSON, FERMION, SPIN, Mode, new_mode, split_name
 from symbolic_bath.algebra.node import adjoint
@@ -59,6 +61,8 @@ def convert_quantum(expr: sp.Basic, convert: Convert) -> sp.Expr:
         index = [label for label in labels if label.is_integer]
         arguments = [label for label in labels if not label.is_integer]
         return operator(name, *index, kind=_KINDS[kind])(*arguments)
+    if kind is Tr and not expr.args[1]:
+        return trace(convert(expr.args[0]))
     if kind is quantum.IdentityOperator:
         return sp.S.One
     if expr is quantum.hbar:

@@ -23,6 +23,7 @@ from symbolic_bath.algebra.unpacking import sum_of
 from symbolic_bath.algebra.unrolling import unrolled
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
+from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.scalars.zero import is_zero
 
 WordTerm = tuple[tuple[sp.Expr, ...], sp.Expr]
@@ -51,6 +52,7 @@ class WordReader:
         self.algebra = Rewriter(assumptions)
         self.inverses: dict[Letter, Words] = {}
         self._finite = _is_finite(whole)
+        self._sliding: set[Letter] = set()
 
     def read(self, expr: sp.Expr) -> Words:
         """The polynomial that equals `expr`."""
@@ -115,7 +117,17 @@ class WordReader:
         if _is_unitary(expr):
             partner = self.algebra.letter(adjoint(expr))
             self.algebra.rules[letter, partner] = self.algebra.rules[partner, letter] = {(): ONE}
+        if expr.is_Pow and expr.base.is_Mul and self.algebra.assumptions.is_nonnegative(expr.exp):
+            self._add_sliding_rule(letter)
         return {(letter,): ONE}
+
+    def _add_sliding_rule(self, power: Letter) -> None:
+        """(XY)ⁿ X = X (YX)ⁿ, for a whole n and an arbitrary operator X."""
+        algebra, (first, *others), count = self.algebra, power.expr.base.args, power.expr.exp
+        if isinstance(first, Operator) and is_integer(count) and power not in self._sliding:
+            self._sliding.add(power)
+            moved = first * sp.Mul(*others, first) ** count
+            algebra.add_rule(power, algebra.letter(first), self.read(moved))
 
     def _inverse(self, expr: sp.Expr) -> Words:
         if _is_unitary(expr):

@@ -85,8 +85,6 @@ def _standard_input() -> str:
 
 
 def _preamble(path: Path) -> str:
-    try:
-        text = path.read_text(encoding="utf-8-sig", errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    return text.partition(r"\begin{document}")[0]
+    from symbolic_bath.reading.documents.decoding import read_text
+
+    return read_text(path).partition(r"\begin{document}")[0]

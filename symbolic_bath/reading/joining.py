@@ -1,7 +1,7 @@
 """States side by side: tensor products, and the matrix elements that they close."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 import sympy as sp
 
@@ -35,7 +35,7 @@ def with_states_merged(items: Sequence[Tree]) -> list[Tree]:
     States outside a matrix element join it only if that leaves as many labels on either side:
     they do in ⟨j|⟨k|x|n⟩|m⟩, but not in ⟨k|x|n⟩|m⟩.
     """
-    runs = _with_neighbours_merged(items)
+    runs = _with_neighbours_merged(_with_subscripts_shared(items))
     pieces: list[Tree] = []
     for place, item in enumerate(runs):
         if item.kind != "bracket":
@@ -48,6 +48,16 @@ def with_states_merged(items: Sequence[Tree]) -> list[Tree]:
         operator = [Tree("group", "{}", (middle,), item.at)] if middle else []
         pieces += [*apart * bool(before), bra, *operator, ket, *apart * bool(after)]
     return _with_neighbours_merged(pieces)
+
+
+def _with_subscripts_shared(items: Sequence[Tree]) -> list[Tree]:
+    """One subscript serves both halves of |0⟩ₐ⟨1|."""
+    shared = list(items)
+    for place, (ket, bra) in enumerate(pairwise(items)):
+        is_dyad = (ket.kind, bra.kind) == _STATES and _count(ket) == _count(bra)
+        if is_dyad and not bra.sup and not _neighbour(items[place + 2 :], bra):
+            shared[place + 1] = bra.with_children(bra.sub, ket.sup)
+    return shared
 
 
 def _with_neighbours_merged(items: Sequence[Tree]) -> list[Tree]:

@@ -138,12 +138,16 @@ class Kinds:
             return _guessed(stem(name), IDENTITY, NUMBER)
         return None
 
-    @cached_property
+    @property
     def _beside_operators(self) -> bool:
+        return self._beside_quanta or bool(self._survey.nodes["matrix"])
+
+    @cached_property
+    def _beside_quanta(self) -> bool:
         nodes = self._survey.nodes
         return bool(
             self.mode_uses
-            or any(nodes[kind] for kind in ("matrix", "ket", "bra", "tensor"))
+            or any(nodes[kind] for kind in ("ket", "bra", "tensor"))
             or any(self._declarations.kind(use.name) in OPERATORS for use in self._main_uses)
             or any(use.is_hatted or Place.ENCLOSED in use.place for use in self._main_uses)
         )
@@ -225,7 +229,9 @@ class Kinds:
         found = places(uses)
         if stem(name) in ("n", "N") and self.mode_uses and Place.COUNT not in found:
             return _guessed(key(name), NUMBER, OCCUPATION)
-        if stem(name) in ("a", "b") and self._beside_operators:
+        # Without a dagger, bosons in a matrix would commute just as numbers do.
+        has_adjoints = any(self._survey.nodes[kind] for kind in ("dagger", "h.c."))
+        if stem(name) in ("a", "b") and (self._beside_quanta or has_adjoints):
             both = Declarations(dict.fromkeys("ab", "boson"))
             return _guessed(stem(name), NUMBER, "boson", rivals=(both,))
         capitals = self._capitals

@@ -78,7 +78,12 @@ def label_kind(label: Tree, declarations: Declarations) -> str:
         or looked_up(declarations.domains, name) in ("integer", "natural")
         for name in names
     )
-    return FOCK if all(counts) else VECTOR
+    if all(counts):
+        return FOCK
+    is_complex = any(
+        name.text == "i" for name in names + [x for y in names for x in factors(y.sup)]
+    )
+    return COHERENT if is_complex else VECTOR
 
 
 def main_names(tree: Tree) -> list[Tree]:

@@ -130,6 +130,8 @@ class Symbols:
     @cached_property
     def _arrows_are_indices(self) -> bool:
         """Whether some index, such as the σ of c_σ, can take the values ↑ and ↓."""
+        if any(_flipped(x) for use in self._survey.uses for x in entries(use.name.sub)):
+            return True
         has_arrows = any(label.text in _ARROWS for label in self._survey.nodes["label"])
         return has_arrows and not self.indices.isdisjoint(_SPIN_INDICES)
 
@@ -137,6 +139,8 @@ class Symbols:
         return self._arrows_are_indices and name.text in _SPIN_INDICES
 
     def _is_index(self, entry: Tree) -> bool:
+        if _flipped(entry):
+            return True
         if entry.kind == "name":
             return self.is_variable(entry)
         if entry.kind == "label":
@@ -148,6 +152,10 @@ class Symbols:
     def _index(self, entry: Tree) -> sp.Expr:
         if entry.kind == "label" and entry.text in _ARROWS:
             return sp.Integer(_ARROWS[entry.text])
+        if spin := _flipped(entry):
+            if any(Place.COUNT not in use.place for use in self._survey.family("sigma")):
+                raise BeyondError("σ is both a spin and a number: write out its values", entry.at)
+            return sum(_ARROWS.values()) - self._index(spin)
         if entry.kind == "name" and self.is_spin_index(entry):
             return self._reader.ranging(entry, len(_ARROWS))
         return self._reader.index(entry)
@@ -204,3 +212,10 @@ class Symbols:
         is_twin = accents and self._survey.of(plain) and self._reader.kinds.has_operator(plain)
         if is_odd_tensor or is_twin or {"text", "mathcal"} & accents:
             self._reader.vague(key(name), f"{key(name)}: number", f"declare {key(name)}")
+
+
+def _flipped(entry: Tree) -> Tree:
+    """The σ of a subscript −σ or σ̄, which is the opposite spin."""
+    if entry.kind == "sign" and entry.text == "-" and entry.sub.text == "sigma":
+        return entry.sub
+    return entry.without("bar") if entry.text == "sigma" and "bar" in entry.marks else EMPTY

@@ -54,11 +54,14 @@ def test_bad_input_exits_2(capsys, words, cause):
     assert cause in err
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_the_formula_may_come_from_standard_input_with_macros_from_a_file(
-    capsys, monkeypatch, tmp_path
+    capsys, monkeypatch, tmp_path, encoding
 ):
     paper = tmp_path / "paper.tex"
-    paper.write_text(r"\newcommand{\ad}{a^\dagger}\begin{document}\def\ad{a}\end{document}")
+    paper.write_text(
+        r"\newcommand{\ad}{a^\dagger}\begin{document}\def\ad{a}\end{document}", encoding
+    )
     monkeypatch.setattr(sys, "stdin", io.StringIO(r"[a, \ad] = 1"))
     assert run(capsys, "-", "--preamble", str(paper))[0] == 0
 

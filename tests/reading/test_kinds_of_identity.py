@@ -1,6 +1,8 @@
 """For each kind of notation or rule, an identity is proved and a small slip in it is refuted."""
 
 import pytest
+from sympy.physics import quantum
+from sympy.physics.quantum.trace import Tr
 
 import symbolic_bath as sb
 
@@ -25,6 +27,21 @@ CLAIMS = [
     (r"\det\left[\mqty(x&1\\0&y)^2 \mqty(0&1\\1&0)^{-1}\right] = #x^2y^2", "-", "", {}),
     (r"\sigma_x\otimes\sigma_z = \mqty(0&\sigma_z\\#\sigma_z&0)", "", "-", SPIN),
     (r":\cos(x(a + a^\dagger)): = e^{#}\cos(x(a + a^\dagger))", "x^2/2", "x^2", {}),
+    (r"\{c_{k\sigma}, c^\dagger_{k,-\sigma}\} = #", "0", "1", FERMION),
+    (r"\{c_{\bar\sigma}, c^\dagger_\uparrow\} = #", r"\delta_{\sigma\downarrow}", "0", FERMION),
+    (r"\{c_{-\sigma}, c^\dagger_\uparrow\} = #", r"\delta_{\sigma\downarrow}", "0", FERMION),
+    (r"b|0\rangle_a\langle 2|a^\dagger = #b|0\rangle_a\langle 1|", r"\sqrt2", "", {"boson": "a,b"}),
+    (r"a\ket{re^{i\theta}} = re^{#i\theta}\ket{re^{i\theta}}", "", "-", {"boson": "a"}),
+    (r"\mqty(a&b\\0&1)^{-1} = \frac1a\mqty(1&#b\\0&a)", "-", "", {}),
+    (r"(AB)^n A = A(#)^n", "BA", "AB", PAIR),
+    (r"(ABA)^n AB = AB(#)^n", "AAB", "BAA", PAIR),
+    (r"(BAB^{-1})^n = #", "BA^nB^{-1}", "B^{-1}A^nB", PAIR),
+    (
+        r"U^\dagger a_j U = a_j # x_j \text{ where } U = e^{\sum_k x_k(a_k^\dagger - a_k)}",
+        "+",
+        "-",
+        {"boson": "a"},
+    ),
 ]
 
 
@@ -34,3 +51,9 @@ def test_an_identity_is_proved_and_its_slip_refuted(claim, right, slip, declarat
         sb.verify(claim.replace("#", x), timeout=120, **declarations) for x in (right, slip)
     ]
     assert [verdict.status for verdict in verdicts] == ["proved", "refuted"]
+
+
+def test_sympys_own_trace_is_accepted():
+    x, y = quantum.Operator("X"), quantum.Operator("Y")
+    assert sb.verify(Tr(x * y**2), Tr(y * x * y), timeout=120).status == "proved"
+    assert sb.verify(Tr(x * y), Tr(x) * Tr(y), timeout=120).status == "refuted"

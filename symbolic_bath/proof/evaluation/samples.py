@@ -14,6 +14,8 @@ from symbolic_bath.algebra.operators import DENSITY, HERMITIAN, UNITARY
 
 # The entries are built with + − × alone, so `x` may be a number or a SymPy expression.
 Gaussian = tuple[Any, Any]
+# Its functions are small, so that series in them converge fast.
+FAINT_VARIANT = 4
 
 
 def _generator(*seed: object) -> Random:
@@ -43,7 +45,8 @@ def sample_function(function: type, arity: int, variant: int) -> sp.Lambda:
         body *= sp.I
     elif not declared.is_real and variant % 2:
         body += sp.I * (offset + line) / 4
-    return sp.Lambda(tuple(xs), body)
+    is_faint = variant == FAINT_VARIANT and not declared.is_integer
+    return sp.Lambda(tuple(xs), body / 16 if is_faint else body)
 
 
 def low_states(sizes: list[int | None], variant: int) -> list[tuple[int, ...]]:

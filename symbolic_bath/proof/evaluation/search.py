@@ -18,6 +18,7 @@ from symbolic_bath.proof.evaluation.resources import (
     TooCostly,
     Unreadable,
 )
+from symbolic_bath.proof.evaluation.samples import FAINT_VARIANT
 
 Result = TypeVar("Result")
 
@@ -118,7 +119,8 @@ class Hunt:
             point = self._proposals.point(style, number)
             if self._has_tried_enough() or len(self._seen) >= min(possible, self._effort.points):
                 return
-            admissible = self._repaired(point._replace(variant=point.variant % variants))
+            variant = FAINT_VARIANT if self._is_struggling and number % 2 else point.variant
+            admissible = self._repaired(point._replace(variant=variant % variants))
             if admissible is not None and admissible not in self._seen:
                 self._seen.add(admissible)
                 yield admissible
