@@ -13,6 +13,8 @@ _NO_WIDER = r"\ifdim\width>0.88\linewidth 0.88\linewidth\else\width\fi"
 _WIDEST_LEFT = 11.0
 # A longer chain gets a line for each link.
 _SHORT_CHAIN = 27.0
+# So short a start of a term should not be left behind at the end of a line.
+_STRANDED = 7.0
 _INDENT = 1.0
 _CONTINUATION = 2.3
 _DEPTH_COST, _FACTOR_COST, _LINE_COST, _OVERFLOW_COST = 15.0, 14.0, 12.0, 1000.0
@@ -81,7 +83,7 @@ def _indented(lines: list[str], start: str) -> list[str]:
 def _pieces(tex: str) -> list[_Piece]:
     first, *rest = MARK.split(tex)
     pieces = [_Piece(first, 0.0, False)]
-    depth = 0
+    depth, term_width = 0, width(first)
     for mark, text in zip(rest[::2], rest[1::2], strict=True):
         if mark in (OPEN, CLOSE):
             depth += 1 if mark == OPEN else -1
@@ -89,7 +91,10 @@ def _pieces(tex: str) -> list[_Piece]:
             pieces[-1] = _Piece(last.tex + text, last.cost, last.is_factor)
         else:
             is_factor = mark == BEFORE_FACTOR
-            pieces.append(_Piece(text, depth * _DEPTH_COST + is_factor * _FACTOR_COST, is_factor))
+            term_width = term_width if is_factor else 0.0
+            cost = _FACTOR_COST * (2 if term_width < _STRANDED else 1) if is_factor else 0.0
+            pieces.append(_Piece(text, depth * _DEPTH_COST + cost, is_factor))
+        term_width += width(text)
     return pieces
 
 

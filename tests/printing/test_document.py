@@ -69,3 +69,9 @@ def test_a_matrix_on_the_left_keeps_its_ampersands():
 def test_markdown_avoids_what_github_cannot_render():
     text = markdown_inline(["x > 0 &", blocks.Math(sb.latex(sp.re(sp.Symbol("z")) < 1))])
     assert text == r"x &gt; 0 &amp; $\mathop{\mathrm{Re}}(z) \lt  1$"
+
+
+def test_a_short_coefficient_is_not_parted_from_its_term():
+    wide = sp.Mul(*sp.symbols("alpha_1:14"))
+    text = fragment(section(shown("k", wide * a + sp.I * y * sb.commutator(wide * a, a))))
+    assert r"\times" not in text
