@@ -47,7 +47,8 @@ def remember(result: sp.Expr, parts: Sequence[sp.Expr]) -> None:
 def _as_written(expr: sp.Expr) -> tuple[sp.Expr, ...]:
     written = _written.get() or {}
     # Reversing the signs of 1 - x would open it with a minus.
-    if expr not in written and (expr.is_Mul or len(set(map(is_negative, expr.args))) == 1):
+    has_mixed_signs = expr.is_Add and len(set(map(is_negative, expr.args))) > 1
+    if expr not in written and not has_mixed_signs:
         return written.get(-expr, ())
     return written.get(expr, ())
 
