@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Collection, Sequence
+from itertools import count
 
 from symbolic_bath.printing import blocks
 from symbolic_bath.printing.breaking import display
@@ -44,15 +45,21 @@ def fragment(section: blocks.Section, company: Sequence[blocks.Section] = ()) ->
 
 def document(sections: Sequence[blocks.Section]) -> str:
     """A whole document. Sections that are named by letters keep those as their numbers."""
-    keep_letters = all(section.name in tuple(_LETTERS) for section in sections)
+    numbers = _numbers([section.name for section in sections])
     parts = [PREAMBLE + r"\numberwithin{equation}{section}" + "\n" + r"\begin{document}"]
-    if len(sections) <= len(_LETTERS):
+    if max(numbers, default=0) < len(_LETTERS):
         parts.append(r"\appendix")
-    for section in sections:
-        counter = _LETTERS.index(section.name) if keep_letters else None
-        setting = "" if counter is None else f"\\setcounter{{section}}{{{counter}}}\n"
+    for number, section in zip(numbers, sections, strict=True):
+        setting = f"\\setcounter{{section}}{{{number}}}\n"
         parts.append(setting + fragment(section, sections).removeprefix(_HEADER))
     return _HEADER + "\n".join([*parts, r"\end{document}"]) + "\n"
+
+
+def _numbers(names: Sequence[str]) -> list[int]:
+    """From 0. Sections with other names than letters count on from the last letter."""
+    lettered = {name: _LETTERS.index(name) for name in names if name in tuple(_LETTERS)}
+    later = count(max(lettered.values(), default=-1) + 1)
+    return [lettered[name] if name in lettered else next(later) for name in names]
 
 
 def _block(block: blocks.Block, keys: Collection[str]) -> str:

@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -75,3 +76,8 @@ def test_a_short_coefficient_is_not_parted_from_its_term():
     wide = sp.Mul(*sp.symbols("alpha_1:14"))
     text = fragment(section(shown("k", wide * a + sp.I * y * sb.commutator(wide * a, a))))
     assert r"\times" not in text
+
+
+def test_an_appendix_keeps_its_letter_beside_other_sections():
+    text = document([blocks.Section(name, name, ()) for name in ("errata", "C", "A")])
+    assert re.findall(r"setcounter\{section\}\{(\d+)\}", text) == ["3", "2", "0"]
