@@ -37,7 +37,7 @@ from symbolic_bath.algebra.summands import (
     new_index,
     ordered_by,
 )
-from symbolic_bath.algebra.unrolling import unrolled
+from symbolic_bath.algebra.unrolling import outermost, unrolled
 from symbolic_bath.errors import LimitError, UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.domains import is_integer
@@ -117,10 +117,10 @@ class Expansion:
         return self.words(rewritten[0], known)
 
     def _sum(self, expr: sp.Sum, known: Assumptions) -> list[Word]:
-        *inner, (index, lower, upper) = expr.limits
+        body, index, lower, upper = outermost(expr)
         j = new_index(index.name)
         scope = Summand(indices=(j,), bounds=ordered_by(lower, j) + ordered_by(j, upper))
-        body = substituted(expr.func(expr.function, *inner) if inner else expr.function, {index: j})
+        body = substituted(body, {index: j})
         return [Word(scope) * word for word in self.words(body, scope.inside(known))]
 
     def _piecewise(self, expr: sp.Piecewise, known: Assumptions) -> list[Word]:

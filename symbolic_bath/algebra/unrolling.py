@@ -1,6 +1,7 @@
 """Sums and products between concrete limits, written out."""
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.errors import LimitError
@@ -8,8 +9,8 @@ from symbolic_bath.errors import LimitError
 MAX_UNROLLED = 100_000
 
 
-def outermost(expr: sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
-    """The body, the index and the two limits of the outermost sum or product."""
+def outermost(expr: ExprWithLimits) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """The body, the index and the two limits of the outermost sum, product or integral."""
     *inner, (index, lower, upper) = expr.limits
     return expr.func(expr.function, *inner) if inner else expr.function, index, lower, upper
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.numeric import analysis
 from symbolic_bath.numeric.cancellation import (
@@ -287,8 +288,7 @@ class _Lowering:
         return self._calling("wide_branch", [value, rest], [self.truth(condition)])
 
     def _loop(self, expr: sp.Sum | sp.Product | sp.Integral) -> Node:
-        *inner, (index, lower, upper) = expr.limits
-        body = expr.func(expr.function, *inner) if inner else expr.function
+        body, index, lower, upper = outermost(expr)
         if isinstance(expr, sp.Integral) and not self._target.provides("Integral"):
             raise UnsupportedError(f"{self._target.title} has no way to compute Integral")
         self._real_indices.add(index)

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import MatrixElement, Trace
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.numeric.names import Names
 
@@ -162,8 +163,7 @@ class _Rebuilder:
         """A sum, product or integral, whose outermost variable gets a name of its own."""
         if len(expr.limits[-1]) != 3:
             raise InputError(f"{expr} needs both of its limits")
-        *inner, (index, lower, upper) = expr.limits
-        body = expr.func(expr.function, *inner) if inner else expr.function
+        body, index, lower, upper = outermost(expr)
         lower, upper = self.rebuilt(lower), self.rebuilt(upper)
         labelled = any(part.has(index) for part in body.atoms(sp.Indexed, AppliedUndef))
         discrete = isinstance(expr, sp.Sum | sp.Product) and lower.is_Integer and upper.is_Integer

@@ -2,17 +2,12 @@
 
 import sympy as sp
 
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.scalars.assumptions import Assumptions, exact
 from symbolic_bath.scalars.domains import is_integer
 from symbolic_bath.sums.regions import expanded, fresh_symbol, slope
 
 BINDERS = (sp.Sum, sp.Product)
-
-
-def peeled(node: sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
-    """The body of the outermost sum or product in `node`, its index and its limits."""
-    *inner, (index, lower, upper) = node.limits
-    return (node.func(node.function, *inner) if inner else node.function), index, lower, upper
 
 
 def outermost_binders(expr: sp.Basic) -> list[sp.Sum | sp.Product]:
@@ -58,7 +53,7 @@ def _renamed(expr: sp.Basic, names: dict, taken: tuple[sp.Basic, ...]) -> sp.Bas
         return expr.xreplace(names)
     if not isinstance(expr, BINDERS):
         return expr.func(*(_renamed(arg, names, taken) for arg in expr.args))
-    body, index, lower, upper = peeled(expr)
+    body, index, lower, upper = outermost(expr)
     own = fresh_symbol(index.name, taken)
     body = _renamed(body, names | {index: own}, (*taken, own))
     return expr.func(body, (own, _renamed(lower, names, taken), _renamed(upper, names, taken)))

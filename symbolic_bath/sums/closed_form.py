@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.deadline import within
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, Facts, assumed
 from symbolic_bath.scalars.evidence import Proof
-from symbolic_bath.sums.binding import BINDERS, peeled
+from symbolic_bath.sums.binding import BINDERS
 from symbolic_bath.sums.record import Record
 from symbolic_bath.sums.regions import Unsolved
 from symbolic_bath.sums.solving import guarded, solve
@@ -113,7 +114,7 @@ class _Closer:
         try:
             form, condition, record = within(self.timeout, lambda: solve(expr, self.assumptions))
         except (Unsolved, LimitError):
-            _, k, lower, upper = peeled(expr)
+            _, k, lower, upper = outermost(expr)
             ends = [(k, lower), (upper, k)] if k.is_integer else []
             return self._inside(
                 expr, [k], [sp.Ge(*x) for x in ends if not sp.Tuple(*x).has(sp.oo, -sp.oo)]
@@ -126,7 +127,7 @@ class _Closer:
 
     def _inside(self, node: sp.Expr, bound: Iterable[sp.Symbol], facts: Iterable) -> sp.Expr:
         """`node` with the sums in its body closed. Facts about its bound names do not apply."""
-        body = peeled(node)[0] if isinstance(node, BINDERS) else node.function
+        body = outermost(node)[0] if isinstance(node, BINDERS) else node.function
         if not body.has(*BINDERS):
             return node
         known = [fact for fact in self.assumptions.facts if not fact.has(*bound)]

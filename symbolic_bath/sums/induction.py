@@ -6,7 +6,8 @@ from typing import Protocol
 
 import sympy as sp
 
-from symbolic_bath.sums.binding import outermost_binders, peeled
+from symbolic_bath.algebra.unrolling import outermost
+from symbolic_bath.sums.binding import outermost_binders
 from symbolic_bath.sums.certificates import Certificate, initial_values_needed
 from symbolic_bath.sums.factors import collected, integer_symbols, terms_of
 from symbolic_bath.sums.methods import Effort
@@ -35,7 +36,7 @@ class Prover(Protocol):
 
 def inductions(expr: sp.Expr, region: Region, prover: Prover) -> Iterator[Callable[[], None]]:
     """Attempts to prove `expr` zero. Its sums and products must start at 0."""
-    ends = [peeled(node)[3] for node in outermost_binders(expr)]
+    ends = [outermost(node)[3] for node in outermost_binders(expr)]
     for n in integer_symbols(sp.Tuple(*ends)):
         rising = [end for end in ends if (x := slope(end, n)) and x.is_Integer and x > 0]
         for method in (_by_last_terms, _by_recurrence) if rising else ():
@@ -56,7 +57,7 @@ def _by_last_terms(
 
     def step(running: Region) -> None:
         _require_defined(current, j, running)
-        if not all(running.decide(peeled(node)[3] + 1) for node in names if node.has(j)):
+        if not all(running.decide(outermost(node)[3] + 1) for node in names if node.has(j)):
             raise Unsolved("a range is empty")
         for name in names.values():
             weight = hypothesis.diff(name)
@@ -151,7 +152,7 @@ def _require_defined(expr: sp.Expr, j: sp.Symbol, running: Region) -> None:
 
 def _free_of(node: sp.Sum | sp.Product, j: sp.Symbol) -> sp.Sum | sp.Product:
     """`node`, reversed if need be, with `j` only in its upper limit, and its index renamed."""
-    body, k, lower, upper = peeled(node)
+    body, k, lower, upper = outermost(node)
     if lower == 0 and body.has(j) and upper is not sp.oo:
         body = body.xreplace({k: upper - k})
     rate = slope(upper, j)
@@ -161,6 +162,6 @@ def _free_of(node: sp.Sum | sp.Product, j: sp.Symbol) -> sp.Sum | sp.Product:
 
 
 def _extended(node: sp.Sum | sp.Product, j: sp.Symbol, name: sp.Dummy) -> sp.Expr:
-    body, k, _, upper = peeled(node)
+    body, k, _, upper = outermost(node)
     more = (body.xreplace({k: expanded(upper + i + 1)}) for i in range(slope(upper, j) or 0))
     return (sp.Add if isinstance(node, sp.Sum) else sp.Mul)(name, *more)

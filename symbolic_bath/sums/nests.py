@@ -6,7 +6,7 @@ from functools import reduce
 
 import sympy as sp
 
-from symbolic_bath.sums.binding import peeled
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.sums.regions import Region, Unsolved, expanded, fresh_symbol, slope
 
 Limit = tuple[sp.Symbol, sp.Expr, sp.Expr]
@@ -71,7 +71,7 @@ def nests_of(expr: sp.Expr) -> list[Nest]:
     if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= _MAX_POWER:
         return reduce(_products, [nests_of(expr.base)] * int(expr.exp))
     if isinstance(expr, sp.Sum):
-        body, *limit = peeled(expr)
+        body, *limit = outermost(expr)
         inner = nests_of(body)
         if len(inner) > 1 and Nest(body, (tuple(limit),)).is_infinite:
             inner = [Nest(body)]

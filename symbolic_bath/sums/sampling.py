@@ -7,9 +7,10 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.sums.arbitrary import is_foreign
-from symbolic_bath.sums.binding import BINDERS, peeled
+from symbolic_bath.sums.binding import BINDERS
 
 _POINTS = 4
 _TRIES = 40
@@ -86,7 +87,7 @@ def _value(expr: sp.Basic, point: dict, known: dict) -> sp.Basic:
 
 
 def _of_binder(node: sp.Sum | sp.Product, point: dict) -> sp.Expr:
-    body, index, *ends = peeled(node)
+    body, index, *ends = outermost(node)
     lower, upper = (_value(end, point, {}) for end in ends)
     if not (lower.is_Integer and upper.is_Integer and upper - lower < _MAX_TERMS):
         raise _NoValue

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import sympy as sp
 
+from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.scalars.domains import is_integer
-from symbolic_bath.sums.binding import BINDERS, peeled
+from symbolic_bath.sums.binding import BINDERS
 from symbolic_bath.sums.factors import collected, has_no_pole, has_zero_factor, terms_of
 from symbolic_bath.sums.methods import (
     Effort,
@@ -68,7 +69,7 @@ class Summation:
 
     def _resolve(self, expr: sp.Expr, region: Region) -> sp.Expr:
         if isinstance(expr, BINDERS):
-            body, k, *ends = peeled(expr)
+            body, k, *ends = outermost(expr)
             lower, upper = (self.resolve(end, region) for end in ends)
             return self._over(expr.func, body, k, lower, upper, region)
         if expr.is_Mul:
