@@ -17,6 +17,7 @@ from symbolic_bath.algebra.unattached import attached
 from symbolic_bath.algebra.unrolling import unrolled
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, exact
+from symbolic_bath.scalars.names import unused_name
 
 
 def normal_order(expr: object) -> sp.Expr:
@@ -111,9 +112,7 @@ def _written(summands: Iterator[Summand], taken: set[str]) -> sp.Expr:
     for summand in summands:
         names: dict[sp.Symbol, sp.Expr] = {}
         for index, _, _ in summand.limits:
-            name = index.name
-            while name in taken or any(name == other.name for other in names.values()):
-                name += "'"
+            name = unused_name(index.name, taken | {other.name for other in names.values()})
             names[index] = sp.Symbol(name, **index.assumptions0)
         named = summand.renamed(names)
         key = named.word, named.limits

@@ -29,6 +29,7 @@ from symbolic_bath.reading.quanta import Quanta
 from symbolic_bath.reading.survey import DOTS, Survey, is_conjugated
 from symbolic_bath.reading.symbols import Symbols
 from symbolic_bath.reading.syntax import EMPTY, Tree, bare, combined, is_round, key, name, parts
+from symbolic_bath.scalars.names import unused_name
 
 _UPRIGHT = {"e": sp.E, "i": sp.I}
 _TIMES = frozenset({"t", "tau", "s"})
@@ -124,9 +125,7 @@ class Interpreter:
     @cached_property
     def mode_count(self) -> sp.Symbol:
         """The upper limit of a sum over all modes."""
-        spelling = "M"
-        while any(key(use.name) == spelling for use in self.survey.uses):
-            spelling += "'"
+        spelling = unused_name("M", {key(use.name) for use in self.survey.uses})
         return sp.Symbol(spelling, **NATURAL)
 
     def note(self, guess: Guess | None) -> None:

@@ -16,6 +16,7 @@ from symbolic_bath.scalars.calculus import elementary_antiderivative, value_at
 from symbolic_bath.scalars.cases import substituted
 from symbolic_bath.scalars.definedness import conditions_for
 from symbolic_bath.scalars.domains import is_integer
+from symbolic_bath.scalars.names import unused_name
 from symbolic_bath.scalars.signs import NONNEGATIVE, POSITIVE
 from symbolic_bath.scalars.tidy import tidy
 from symbolic_bath.scalars.zero import is_zero
@@ -43,7 +44,7 @@ def definite_integral(
     """
     lower, upper = (sp.Integer(end) if isinstance(end, int) else end for end in (lower, upper))
     s = sp.Dummy("s", real=True)
-    index = _unused_name(t, f, sp.Tuple(lower, upper))
+    index = _integration_variable(t, f, sp.Tuple(lower, upper))
     f, limit = substituted(f, t, s), (s, lower, upper)
     if (whole := _integral(f, limit, assumptions, _by_radicands(f, s, assumptions))) is not None:
         return tidy(whole, assumptions)
@@ -77,12 +78,10 @@ def with_integrals_evaluated(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr
     return expr if value.has(sp.Integral) or conditions_for(value, assumptions) else value
 
 
-def _unused_name(t: sp.Symbol, f: sp.Expr, limits: sp.Tuple) -> sp.Symbol:
+def _integration_variable(t: sp.Symbol, f: sp.Expr, limits: sp.Tuple) -> sp.Symbol:
     """A variable of integration that cannot be confused with a limit or a parameter."""
     taken = {x.name for x in (f.atoms(sp.Symbol) - {t}) | limits.atoms(sp.Symbol)}
-    name = t.name
-    while name in taken:
-        name += "'"
+    name = unused_name(t.name, taken)
     return t if name == t.name else sp.Symbol(name, real=True)
 
 

@@ -15,6 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.names import unused_name
 
 Result = TypeVar("Result")
 
@@ -238,9 +239,7 @@ def expanded(value: sp.Expr) -> sp.Expr:
 def fresh_symbol(name: str, expressions: Iterable[sp.Basic]) -> sp.Symbol:
     """An integer symbol called `name`, with primes added until `expressions` do not use it."""
     taken = {symbol.name for expr in expressions for symbol in expr.atoms(sp.Symbol)}
-    while name in taken:
-        name += "'"
-    return sp.Symbol(name, integer=True)
+    return sp.Symbol(unused_name(name, taken), integer=True)
 
 
 def _primitive(value: sp.Expr) -> sp.Expr:
