@@ -13,7 +13,7 @@ from symbolic_bath.algebra.normal_modes import ladder_bracket, linear_adjoint, n
 from symbolic_bath.algebra.operators import Ladder, Lower, Operator, Raise
 from symbolic_bath.algebra.states import Ket, PartialTrace, Trace
 from symbolic_bath.errors import InputError, UnsupportedError
-from symbolic_bath.scalars.assumptions import Assumptions, exact
+from symbolic_bath.scalars.assumptions import Facts, assumed, exact
 from symbolic_bath.scalars.conjugates import conjugated
 from symbolic_bath.scalars.tidy import tidy
 from symbolic_bath.scalars.zero import is_zero
@@ -32,10 +32,10 @@ class Bogoliubov:
     dagger(A)*A - dagger(B)*B
     """
 
-    def __init__(self, images: Mapping[sp.Expr, object], assume: Iterable[sp.Basic] = ()) -> None:
+    def __init__(self, images: Mapping[sp.Expr, object], assume: Facts = ()) -> None:
         if not isinstance(images, Mapping) or not images:
             raise InputError("the images must be a dict such as {A: (a + b)/sqrt(2), B: ...}")
-        self._assumptions = Assumptions(assume)
+        self._assumptions = assumed(assume)
         self._images = {new: exact(adopt(x, f"the image of {new}")) for new, x in images.items()}
         for new, image in self._images.items():
             self._require_linear(new, image)
@@ -43,7 +43,7 @@ class Bogoliubov:
 
     @classmethod
     def diagonalising(
-        cls, hamiltonian: object, modes: Iterable[sp.Expr], assume: Iterable[sp.Basic] = ()
+        cls, hamiltonian: object, modes: Iterable[sp.Expr], assume: Facts = ()
     ) -> "Bogoliubov":
         """The new `modes` in which a quadratic Hamiltonian is Σ ωⱼ Aⱼ†Aⱼ plus a constant.
 
@@ -55,7 +55,7 @@ class Bogoliubov:
         sqrt(2)*a/2 + sqrt(2)*b/2
         """
         names, energy = list(modes), exact(adopt(hamiltonian, "the Hamiltonian"))
-        images, known = normal_modes(energy, Assumptions(assume))
+        images, known = normal_modes(energy, assumed(assume))
         if len(set(names)) != len(images):
             raise InputError(
                 f"the Hamiltonian needs {len(images)} different new modes, not {names}"

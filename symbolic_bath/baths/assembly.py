@@ -1,6 +1,6 @@
 """Checking that a system and its baths fit together and start in a physical state."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -16,12 +16,12 @@ from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.normal_modes import NormalModes
 from symbolic_bath.baths.polynomials import declaration_hint, require_hamiltonian, tidy_terms
 from symbolic_bath.errors import InputError, UnsupportedError
-from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.assumptions import Assumptions, Facts, assumed
 
 
-def standing_assumptions(assume: Iterable[Boolean] | Boolean, t: sp.Symbol) -> Assumptions:
+def standing_assumptions(assume: Facts, t: sp.Symbol) -> Assumptions:
     """The user's relations, with t ≥ 0. The solution uses them at all times up to t."""
-    given = Assumptions(assume if isinstance(assume, Iterable) else [assume])
+    given = assumed(assume)
     known = given.plus(checked_time(t) >= 0)
     if known.is_contradictory():
         raise InputError(f"the assumptions {list(known.facts)} contradict each other")

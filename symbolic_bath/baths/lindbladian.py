@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, Dissipator
@@ -19,7 +18,7 @@ from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.printing.breaking import aligned
 from symbolic_bath.printing.latex import Printer, latex
 from symbolic_bath.printing.markdown import markdown_math
-from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.assumptions import Facts, assumed
 
 
 class Lindbladian:
@@ -36,9 +35,9 @@ class Lindbladian:
     """
 
     def __init__(
-        self, hamiltonian: object, jumps: Iterable[object] = (), *, assume: Iterable[Boolean] = ()
+        self, hamiltonian: object, jumps: Iterable[object] = (), *, assume: Facts = ()
     ) -> None:
-        self._assumptions = Assumptions([assume] if isinstance(assume, Boolean) else assume)
+        self._assumptions = assumed(assume)
         self._hamiltonian = _as_written(hamiltonian, "the Hamiltonian")
         self._jumps = _checked_jumps(jumps)
         energy = polynomial(self._hamiltonian, "the Hamiltonian", self._assumptions)

@@ -107,3 +107,8 @@ def test_an_unstable_hamiltonian_has_no_normal_modes():
 def test_diagonalising_names_what_is_wrong_with_its_input(hamiltonian, modes, reason):
     with pytest.raises(sb.InputError, match=reason):
         Bogoliubov.diagonalising(hamiltonian, modes)
+
+
+def test_contradictory_assumptions_do_not_make_a_change_canonical():
+    with pytest.raises(sb.InputError, match="contradict"):
+        Bogoliubov({A: w * a}, assume=[sp.Eq(w, 1), w > 2])

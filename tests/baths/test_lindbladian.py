@@ -80,3 +80,8 @@ def test_a_long_generator_is_typeset_on_several_lines():
     tex = Lindbladian(0, [(j + 2, x) for j, x in enumerate(modes)])._repr_latex_()
     assert r"\\" in tex
     assert tex.count(r"\mathcal{D}") == len(modes)
+
+
+def test_contradictory_assumptions_are_refused():
+    with pytest.raises(InputError, match="contradict"):
+        Lindbladian(n, [(gamma, a)], assume=[gamma > 2, gamma < 1])
