@@ -8,8 +8,8 @@ import sympy as sp
 from symbolic_bath.algebra.binomial import commuting_parts
 from symbolic_bath.algebra.compounds import NormalOrdered
 from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, falling, is_polynomial, level
-from symbolic_bath.algebra.modes import BOSON, Mode, modes_of
-from symbolic_bath.algebra.normal_form import NormalForm, exponents
+from symbolic_bath.algebra.modes import BOSON, modes_of
+from symbolic_bath.algebra.normal_form import NormalForm, charges, exponents
 from symbolic_bath.algebra.operators import Lower, Raise
 from symbolic_bath.algebra.summands import new_index
 from symbolic_bath.algebra.unpacking import Term
@@ -129,14 +129,14 @@ def _monomial_power(monomial: sp.Expr, count: sp.Expr) -> sp.Expr:
 
 def _by_weighted_shift(form: NormalForm, count: sp.Expr) -> Rewritten | None:
     bosonic = all(mode.species == BOSON for mode in form.modes)
-    if not bosonic or len({frozenset(_shifts(x).items()) for x, _ in form.terms()}) != 1:
+    if not bosonic or len({frozenset(charges(x).items()) for x, _ in form.terms()}) != 1:
         return None
     return _shift_power(form.terms(), count), "powers of a weighted shift"
 
 
 def _shift_power(terms: list[Term], count: sp.Expr) -> sp.Expr:
     """A power of terms that shift the bosons alike: one shift, and the weights met on the way."""
-    shifts, j = _shifts(terms[0][0]), new_index()
+    shifts, j = charges(terms[0][0]), new_index()
     modes, parts = modes_of(*(monomial for monomial, _ in terms)), []
     # The level that the jth factor from the right sees, between its annihilators and creators.
     passed = {x: step * (j if step > 0 else j + 1 - count) for x, step in shifts.items()}
@@ -150,7 +150,3 @@ def _shift_power(terms: list[Term], count: sp.Expr) -> sp.Expr:
     ups = (Raise(x) ** (step * count) for x, step in shifts.items() if step > 0)
     downs = (Lower(x) ** (-step * count) for x, step in shifts.items() if step < 0)
     return sp.Mul(*ups, Diagonal.of(weights, modes) if weights != 1 else 1, *downs)
-
-
-def _shifts(monomial: sp.Expr) -> dict[Mode, int]:
-    return {mode: up - down for mode, (up, down) in exponents(monomial).items() if up != down}

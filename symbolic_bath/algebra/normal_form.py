@@ -184,6 +184,11 @@ def exponents(monomial: sp.Expr) -> dict[Mode, tuple[int, int]]:
     return found
 
 
+def charges(monomial: sp.Expr) -> dict[Mode, int]:
+    """The number of quanta that a monomial adds to each mode that it changes."""
+    return {mode: up - down for mode, (up, down) in exponents(monomial).items() if up != down}
+
+
 def _form(layout: Layout, polynomial: Packed) -> NormalForm:
     form = object.__new__(NormalForm)
     form._layout, form._packed, form._terms = layout, polynomial, None

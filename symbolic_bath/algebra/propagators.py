@@ -12,7 +12,7 @@ from symbolic_bath.algebra.exponentials import Exponentials
 from symbolic_bath.algebra.exponents import is_linear, scalar_bracket, terms_of, tidied, total
 from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.normal_form import exponents
+from symbolic_bath.algebra.normal_form import charges
 from symbolic_bath.algebra.operators import Lower, Raise
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
@@ -91,7 +91,7 @@ class _Frames:
             return
         terms = self._rules.terms(hamiltonian).items()
         undriven = total((word, x) for word, x in terms if not is_linear(word))
-        diagonal = total((word, x) for word, x in terms if not any(_charges(word).values()))
+        diagonal = total((word, x) for word, x in terms if not charges(word))
         constant = total((word, x.as_independent(self._t, as_Add=True)[0]) for word, x in terms)
         for frame in dict.fromkeys([undriven, diagonal, constant, self._rotating(hamiltonian)]):
             if not frame.is_commutative and self._rules.terms(hamiltonian - frame):
@@ -102,7 +102,7 @@ class _Frames:
         rates = {mode: sp.Dummy() for mode in modes_of(hamiltonian)}
         equations = []
         for word, coefficient in self._rules.terms(hamiltonian).items():
-            turning = sp.Add(*(charge * rates[mode] for mode, charge in _charges(word).items()))
+            turning = sp.Add(*(charge * rates[mode] for mode, charge in charges(word).items()))
             if turning != 0:
                 equations += [turning + rate for rate in self._frequencies(coefficient)]
         for solution in sp.linsolve(equations, *rates.values()) if equations else ():
@@ -116,8 +116,3 @@ class _Frames:
         for term in sp.Add.make_args(sp.expand(coefficient.rewrite([sp.sin, sp.cos], sp.exp))):
             waves = (x.args[0] for x in sp.Mul.make_args(term) if isinstance(x, sp.exp))
             yield sp.Add(*(x.as_coefficient(sp.I) or 0 for x in waves)).diff(self._t)
-
-
-def _charges(word: sp.Expr) -> dict:
-    """The number of quanta that an ordered word adds to each of its modes."""
-    return {mode: up - down for mode, (up, down) in exponents(word).items()}
