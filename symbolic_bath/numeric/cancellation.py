@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from symbolic_bath.scalars.expanding import is_power_of_sum, multiplied_out
+
 _MAX_MONOMIALS = 200
 _MAX_ORDER = 8
 
@@ -116,12 +118,12 @@ def _cancelled(values: Sequence[sp.Expr]) -> sp.Expr | None:
     """The expanded sum of `values`, if some of their monomials have opposite signs."""
     if sum(map(_monomials, values)) > _MAX_MONOMIALS:
         return None
-    terms = [term for value in values for term in _terms(_expanded(value))]
+    terms = [term for value in values for term in _terms(multiplied_out(value, _MAX_ORDER))]
     signs = {(rest, bool(number > 0)) for number, rest in (term.as_coeff_Mul() for term in terms)}
     total = sp.Add(*terms)
     if total != 0 and len(terms) <= 6 and total.is_rational_function():
         numerator = total.as_numer_denom()[0]
-        if _monomials(numerator) <= _MAX_MONOMIALS and _expanded(numerator) == 0:
+        if _monomials(numerator) <= _MAX_MONOMIALS and multiplied_out(numerator, _MAX_ORDER) == 0:
             return sp.S.Zero
     return total if any((rest, not sign) in signs for rest, sign in signs) else None
 
@@ -131,7 +133,7 @@ def _higher_order(total: sp.Add) -> list[sp.Expr] | None:
     if _monomials(total) > _MAX_MONOMIALS:
         return None
     pairs = []
-    for term in _terms(_expanded(total)):
+    for term in _terms(multiplied_out(total, _MAX_ORDER)):
         factors = sp.Mul.make_args(term)
         coefficient = sp.Mul(*(f for f in factors if not isinstance(f, sp.exp)))
         if coefficient.has(sp.exp):
@@ -173,28 +175,9 @@ def _terms(total: sp.Expr) -> tuple[sp.Expr, ...]:
     return () if total == 0 else sp.Add.make_args(total)
 
 
-def _expanded(expr: sp.Expr) -> sp.Expr:
-    """Products and small powers of sums multiplied out; denominators and functions stay."""
-    if expr.is_Add:
-        return sp.Add(*map(_expanded, expr.args))
-    if expr.is_Mul or _is_power_of_sum(expr):
-        product = sp.S.One
-        for factor in expr.args if expr.is_Mul else [expr.base] * int(expr.exp):
-            terms = sp.Add.make_args(_expanded(factor))
-            product = sp.Add(*(x * y for x in sp.Add.make_args(product) for y in terms))
-        return product
-    return expr
-
-
 def _monomials(expr: sp.Expr) -> int:
-    """An upper bound on the number of terms of `_expanded(expr)`."""
+    """An upper bound on the number of terms of `expr` when it is multiplied out."""
     if expr.is_Add or expr.is_Mul:
         counts = [_monomials(arg) for arg in expr.args]
         return sum(counts) if expr.is_Add else math.prod(counts)
-    return _monomials(expr.base) ** int(expr.exp) if _is_power_of_sum(expr) else 1
-
-
-def _is_power_of_sum(expr: sp.Expr) -> bool:
-    return bool(
-        expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and 0 < expr.exp <= _MAX_ORDER
-    )
+    return _monomials(expr.base) ** int(expr.exp) if is_power_of_sum(expr, _MAX_ORDER) else 1

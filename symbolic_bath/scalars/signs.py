@@ -14,6 +14,7 @@ import sympy as sp
 
 from symbolic_bath.scalars.bounds import bounds
 from symbolic_bath.scalars.domains import is_integer, is_real
+from symbolic_bath.scalars.expanding import multiplied_out
 from symbolic_bath.scalars.linear import Row, is_infeasible, make_row
 from symbolic_bath.scalars.sizes import expanded_size, is_small
 
@@ -42,29 +43,12 @@ _ODD_INCREASING = (sp.sinh, sp.tanh, sp.coth, sp.asinh, sp.atan, sp.asin, sp.ata
 def linear_form(expr: sp.Expr) -> Form:
     """`expr` as rational multiples of terms; the constant is under the key 1."""
     if expanded_size(expr) <= _MAX_EXPANSION and not expr.is_Atom:
-        expr = _multiplied_out(expr)
+        expr = multiplied_out(expr)
     form: Form = {}
     for term in sp.Add.make_args(expr):
         coefficient, rest = term.as_coeff_Mul(rational=True)
         form[rest] = form.get(rest, 0) + Fraction(coefficient.p, coefficient.q)
     return form
-
-
-def _multiplied_out(expr: sp.Expr) -> sp.Expr:
-    """Products of sums expanded, with denominators and arguments of functions left alone."""
-    if expr.is_Add:
-        return sp.Add(*map(_multiplied_out, expr.args))
-    if expr.is_Mul:
-        factors = [_multiplied_out(factor) for factor in expr.args]
-    elif expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and expr.exp > 0:
-        factors = [_multiplied_out(expr.base)] * int(expr.exp)
-    else:
-        return expr
-    product = sp.S.One
-    for factor in factors:
-        terms = sp.Add.make_args(factor)
-        product = sp.Add(*(x * y for x in sp.Add.make_args(product) for y in terms))
-    return product
 
 
 @lru_cache(maxsize=2048)
