@@ -7,7 +7,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.compounds import Commutator
 from symbolic_bath.algebra.modes import BOSON, Mode
-from symbolic_bath.algebra.operators import Ladder, Lower, Raise
+from symbolic_bath.algebra.operators import Ladder, Lower, Raise, Spin
 from symbolic_bath.algebra.packing import ordered_terms
 from symbolic_bath.algebra.words import word_terms
 from symbolic_bath.errors import UnsupportedError
@@ -66,6 +66,17 @@ def is_ladder_word(word: sp.Expr) -> bool:
 def boson_degree(word: sp.Expr) -> int:
     """The number of bosonic factors in a product of ladder operators."""
     return sum(int(n) for ladder, n in factors_of(word) if ladder.mode.species == BOSON)
+
+
+def spin_components(
+    spin: Spin, up: int, down: int, cartesian: bool
+) -> list[tuple[sp.Expr, sp.Expr]]:
+    """S₊, S₋ or S₊S₋ as (operator, coefficient), with Sz, and also Sx and Sy if `cartesian`."""
+    if up and down:
+        return [(spin.z, sp.S.Half), (sp.S.One, sp.S.Half)]
+    if cartesian:
+        return [(spin.x, sp.S.Half), (spin.y, sp.I * (up - down) / 2)]
+    return [(spin.plus if up else spin.minus, sp.S.One)]
 
 
 def is_linear(word: sp.Expr) -> bool:

@@ -11,7 +11,7 @@ from symbolic_bath.algebra.derivatives import differentiated
 from symbolic_bath.algebra.exponential_products import Run
 from symbolic_bath.algebra.exponential_words import Gatherer, leading_run, written
 from symbolic_bath.algebra.exponentials import Exponentials, with_ladders_replaced
-from symbolic_bath.algebra.exponents import is_ladder_word, split_off, total
+from symbolic_bath.algebra.exponents import is_ladder_word, spin_components, split_off, total
 from symbolic_bath.algebra.modes import SPIN, modes_of
 from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Ladder, Spin
@@ -116,17 +116,10 @@ def _readable(expr: sp.Expr, cartesian: bool) -> sp.Expr:
         if is_ladder_word(word):
             for mode in (mode for mode in modes_of(word) if mode.species == SPIN):
                 up, down, word = split_off(word, mode)
-                choices.append(sp.Add.make_args(_spin_factor(Spin(mode), up, down, cartesian)))
+                components = spin_components(Spin(mode), up, down, cartesian)
+                choices.append([weight * x for x, weight in components])
         for factors in product(*choices):
             numbers, operators = sp.Mul(word, *factors).args_cnc()
             key = sp.Mul(*operators)
             terms[key] = terms.get(key, 0) + coefficient * sp.Mul(*numbers)
     return total((word, tidy(coefficient)) for word, coefficient in terms.items())
-
-
-def _spin_factor(spin: Spin, up: int, down: int, cartesian: bool) -> sp.Expr:
-    if up == down:
-        return sp.S.Half + spin.z / 2
-    if cartesian:
-        return spin.x / 2 + (up - down) * sp.I * spin.y / 2
-    return spin.plus if up else spin.minus

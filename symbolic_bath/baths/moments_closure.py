@@ -6,7 +6,8 @@ from itertools import product
 
 import sympy as sp
 
-from symbolic_bath.algebra.modes import BOSON, SPIN, Mode, modes_of
+from symbolic_bath.algebra.exponents import spin_components
+from symbolic_bath.algebra.modes import BOSON, SPIN, modes_of
 from symbolic_bath.algebra.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.operators import Ladder, Pauli, Spin
 from symbolic_bath.errors import InputError
@@ -95,21 +96,15 @@ class ClosureSearch:
         vector: Vector = {}
         for monomial, coefficient in NormalForm(op, self._assumptions).terms():
             others = sp.Mul(*(x for x in sp.Mul.make_args(monomial) if not _is_spin(x)))
-            spins = [self._components(*item) for item in exponents(monomial).items()]
-            for choice in product(*filter(None, spins)):
+            spins = [
+                spin_components(Spin(mode), *powers, self._cartesian)
+                for mode, powers in exponents(monomial).items()
+                if mode.species == SPIN
+            ]
+            for choice in product(*spins):
                 element = sp.Mul(others, *(component for component, _ in choice))
                 _accumulate(vector, {element: coefficient}, sp.Mul(*(c for _, c in choice)))
         return vector
-
-    def _components(self, mode: Mode, powers: tuple[int, int]) -> list[tuple[sp.Expr, sp.Expr]]:
-        if mode.species != SPIN:
-            return []
-        spin, (up, down) = Spin(mode), powers
-        if up and down:
-            return [(spin.z, sp.S.Half), (sp.S.One, sp.S.Half)]
-        if self._cartesian:
-            return [(spin.x, sp.S.Half), (spin.y, sp.I * (up - down) / 2)]
-        return [(spin.plus if up else spin.minus, sp.S.One)]
 
 
 class _Span:
