@@ -10,7 +10,6 @@ from functools import lru_cache
 from itertools import product
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.compounds import Commutator
 from symbolic_bath.algebra.modes import FERMION
@@ -18,7 +17,10 @@ from symbolic_bath.algebra.operators import Lower
 from symbolic_bath.baths.evolution import Evolution
 from symbolic_bath.baths.normal_modes import NormalModes
 from symbolic_bath.baths.polynomials import collected, degree, ladders, tidy_terms
+from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.proof.counterexample import find_counterexample
+from symbolic_bath.scalars.assumptions import Assumptions
+from symbolic_bath.scalars.taylor import taylor_coefficients
 
 # Powers of t are counted in halves. The coupling for a constant rate starts with 1/√t.
 HALF_POWERS = (-1, 0, 1, 2)
@@ -82,24 +84,20 @@ def dyson(expansion: Sequence[sp.Expr], x: sp.Expr, order: int) -> sp.Expr:
 
 
 def _expansion(evolution: Evolution) -> tuple[sp.Expr, ...] | None:
-    """None if H(t) is no power series in √t that starts with 1/√t or later."""
+    """None if H(t) is not shown to be a power series in √t that starts with 1/√t or later."""
     parts = [sp.S.Zero for _ in HALF_POWERS]
     for word, value in tidy_terms(evolution.composite.hamiltonian, evolution.assumptions):
         constant, varying = value.as_independent(evolution.t, as_Add=False)
-        if (series := _series(varying, evolution.t)) is None:
+        if (series := _series(varying, evolution.t, evolution.assumptions)) is None:
             return None
         parts = [part + constant * x * word for part, x in zip(parts, series, strict=True)]
     return tuple(collected(part, evolution.assumptions) for part in parts)
 
 
 @lru_cache(maxsize=64)
-def _series(value: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...] | None:
-    if any(part.has(t) for part in value.atoms(AppliedUndef, sp.Integral, sp.Piecewise)):
-        return None
+def _series(value: sp.Expr, t: sp.Symbol, known: Assumptions) -> tuple[sp.Expr, ...] | None:
     root = sp.Dummy("s", positive=True)
-    regular = root * value.subs(t, root**2)
     try:
-        series = sp.Poly(regular.series(root, 0, len(HALF_POWERS)).removeO(), root)
-    except (sp.PolynomialError, sp.PoleError, NotImplementedError):
+        return taylor_coefficients(root * value.subs(t, root**2), root, len(HALF_POWERS), known)
+    except UnsupportedError:
         return None
-    return tuple(series.nth(power + 1) for power in HALF_POWERS)
