@@ -14,7 +14,7 @@ from symbolic_bath.algebra.compounds import (
 from symbolic_bath.algebra.layout import Layout
 from symbolic_bath.algebra.letters import Letter, is_arbitrary
 from symbolic_bath.algebra.modes import BOSON, modes_of
-from symbolic_bath.algebra.node import Dagger, adjoint
+from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.operators import UNITARY, Ladder, Lower, Operator, Pauli, Raise
 from symbolic_bath.algebra.packed import ONE, ZERO
 from symbolic_bath.algebra.packing import Packer
@@ -110,6 +110,9 @@ class WordReader:
             return adjoint(self._rewritten(inner) if parts is None else sp.Mul(*parts))
         if isinstance(expr, NormalOrdered):
             return _without_colons(expr)
+        if expr.is_Pow and is_integer(expr.exp) and _holds_only_ladders(expr.base):
+            terms = self.terms(self.read(expr.base))
+            return sp.Add(*(sp.Mul(x, *word) for word, x in terms)) ** expr.exp
         return expr
 
     def _letter(self, expr: sp.Expr) -> Words:
@@ -177,6 +180,10 @@ class WordReader:
 
 def _is_plain(factor: sp.Expr) -> bool:
     return bool(factor.is_Rational or (factor / sp.I).is_Rational)
+
+
+def _holds_only_ladders(expr: sp.Expr) -> bool:
+    return all(isinstance(node, Ladder) for node in expr.atoms(Node))
 
 
 def _is_finite(expr: sp.Expr) -> bool:

@@ -10,6 +10,7 @@ from symbolic_bath.algebra.exponentials import Exponentials
 from symbolic_bath.algebra.flows import denominators
 from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.operators import Ladder, Pauli
+from symbolic_bath.algebra.states import Ket, PartialTrace, Trace
 from symbolic_bath.algebra.substitution import substituted, with_arguments
 from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.errors import UnsupportedError
@@ -26,7 +27,11 @@ def prove_mode_exponential(
     """Carry out each e^X Y e^(−X) in which X is a sum over modes, and prove what is left."""
     if not difference.has(Exp):
         return None
-    terms = (_conjugated(term, assumptions) for term in sp.Add.make_args(difference))
+    # In e^X Y = Z e^X, the factor that completes the conjugation is missing.
+    first, *others = difference.atoms(Exp)
+    is_open = first.has(sp.Sum) and not others and not difference.has(Ket, Trace, PartialTrace)
+    undoing = Exp(-first.args[0]) if is_open else 1
+    terms = (_conjugated(term * undoing, assumptions) for term in sp.Add.make_args(difference))
     claim = sp.Add(*terms)
     rest = subgoal(claim, assumptions) if claim != difference else None
     return rest and Proof.by("conjugating mode by mode", Axiom.COMMUTATION) + rest

@@ -10,8 +10,9 @@ import sympy as sp
 
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, NormalOrdered
+from symbolic_bath.algebra.matrix_algebra import shape
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.operators import Ladder
+from symbolic_bath.algebra.operators import Ladder, Operator
 from symbolic_bath.reading import binders, functions, kets, products, relations, traces
 from symbolic_bath.reading.faults import BeyondError, ReadError
 from symbolic_bath.reading.joining import is_open, of_states
@@ -70,6 +71,8 @@ def raised(reader: Interpreter, base: sp.Expr, exponent: Tree) -> sp.Expr:
     """`base` with a superscript, which is a power unless it transposes."""
     is_letter = exponent.kind == "name" and key(exponent) == "T" and not exponent.sup
     if (is_letter or exponent.text == r"\top") and not base.is_commutative:
+        if isinstance(base, MatrixLiteral) and 1 in shape(base) and not base.has(Operator):
+            return MatrixLiteral.of(zip(*base.rows, strict=True))
         return functions.entrywise(reader, base, exponent, sp.transpose)
     return functions.power(reader, base, reader.expr(exponent), exponent)
 

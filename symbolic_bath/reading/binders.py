@@ -191,7 +191,10 @@ def _usual_range(
         is_shifted = any(x.kind in ("add", "sign") for x in scripts)
         first = 0 if any(x.text == "0" for x in scripts) else 1
         ends = (-sp.oo, sp.oo) if is_shifted else (first, reader.mode_count)
-        is_sure = bool(modes) and not is_shifted and not holding(sp.KroneckerDelta, sp.exp)
+        # In a phase such as exp(ikx), the values of the index matter.
+        phases = (x.xreplace(dict.fromkeys(coefficients, sp.Dummy())) for x in holding(sp.exp))
+        matters = holding(sp.KroneckerDelta) or any(phase.has(index) for phase in phases)
+        is_sure = bool(modes or reader.quanta.is_summed_over) and not is_shifted and not matters
     else:
         binomials = (x.args for x in sp.Mul.make_args(term) if isinstance(x, sp.binomial))
         tops = (n for n, k in binomials if k == index and n.is_integer and n.is_nonnegative)

@@ -36,6 +36,11 @@ CLAIMS = [
     (r"(AB)^n A = A(#)^n", "BA", "AB", PAIR),
     (r"(ABA)^n AB = AB(#)^n", "AAB", "BAA", PAIR),
     (r"(BAB^{-1})^n = #", "BA^nB^{-1}", "B^{-1}A^nB", PAIR),
+    (r"e^{xa}(a^\dagger a)^n e^{-xa} = (a^\dagger a # xa)^n", "+", "-", {}),
+    (r"\partial_t \sum_k e^{x_k t} a_k = #\sum_k x_k e^{x_k t} a_k", "", "-", {"boson": "a"}),
+    (r"[\sum_j u_j a_j, \sum_k v_k a_k^\dagger] = \sum_j u_j #", "v_j", "u_j", {"boson": "a"}),
+    (r"[\mqty(a & a^\dagger)^T, a^\dagger a] = \mqty(a \\ -a^\dagger)#", "", "/2", {}),
+    (r"P c_j = #c_j P \text{ where } P = e^{i\pi\sum_k c_k^\dagger c_k}", "-", "", FERMION),
     (
         r"U^\dagger a_j U = a_j # x_j \text{ where } U = e^{\sum_k x_k(a_k^\dagger - a_k)}",
         "+",

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
+from symbolic_bath.algebra.compounds import Anticommutator, Commutator
 from symbolic_bath.algebra.modes import FERMION, SPIN, Mode, modes_of, new_mode, sorted_modes
 from symbolic_bath.algebra.operators import Ladder, Operator, Pauli, Raise
 from symbolic_bath.algebra.states import Bra, FockKet, Ket, MatrixElement, PartialTrace, Trace
@@ -168,6 +169,8 @@ def _on_row_mode(expr: sp.Basic) -> sp.Basic:
         if any(matrix_shape(entry) for row in expr.rows for entry in row):
             raise Unreadable("a matrix has a matrix as an entry")
         return _with_rows([[_on_row_mode(entry) for entry in row] for row in expr.rows])
+    if isinstance(expr, Commutator | Anticommutator) and expr.has(MatrixLiteral):
+        return _on_row_mode(expr.written_out())
     if isinstance(expr, Tensor) and expr.has(MatrixLiteral):
         entries = reduce(_kronecker, map(_entries, expr.args))
         return _with_rows(entries)

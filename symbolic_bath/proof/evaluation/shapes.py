@@ -48,6 +48,8 @@ def matrix_shape(expr: sp.Basic) -> Shape:
     if isinstance(expr, Tensor):
         rows, columns = zip(*(shape or (1, 1) for shape in shapes), strict=True)
         return _proper(sp.prod(rows), sp.prod(columns))
+    if isinstance(expr, Commutator | Anticommutator) and None in shapes:
+        return shapes[0] or shapes[1]
     if isinstance(expr, Dagger):
         return shapes[0] and (shapes[0][1], shapes[0][0])
     return common_shape([*expr.args, sp.S.One])
