@@ -48,6 +48,7 @@ d.step("os7", a_t, (A_t + B_t) / sqrt(2), phase * cos(k(t)) * a - I * phase * si
 d.text("The two amplitudes get names:")
 d.define("os8-mu", mu(t), phase * cos(k(t)))
 d.define("os8-nu", nu(t), -I * phase * sin(k(t)))
+d.text("With them the solution reads")
 lowered = d.step("os9", a_t, mu(t) * a + nu(t) * b)
 raised = d.step(
     "os9-dagger", dagger(a_t), conjugate(mu(t)) * dagger(a) + conjugate(nu(t)) * dagger(b)
