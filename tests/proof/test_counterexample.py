@@ -2,8 +2,9 @@
 
 import pytest
 import sympy as sp
-from identities import IDENTITIES, OPEN_SYSTEMS, A, B, N, S, a, ad, alpha, b, bd, c, cd, d
+from identities import IDENTITIES, A, B, N, S, a, ad, alpha, b, bd, c, cd, d
 from identities import fock_element as element
+from open_systems import OPEN_SYSTEMS
 from sympy import I, Integral, Rational, Sum, factorial, oo, pi, sqrt
 
 import symbolic_bath as sb
