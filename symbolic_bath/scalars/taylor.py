@@ -81,6 +81,8 @@ class _Expander:
             return self.series(sp.exp(expr.exp * sp.log(expr.base), evaluate=False))
         if isinstance(expr, (*_ENTIRE, *_ANALYTIC_AT_ZERO, sp.log)):
             return self._function(expr.func, self.series(expr.args[0]))
+        if isinstance(expr, sp.Abs | sp.sign | sp.Heaviside) and self.known.is_real(expr.args[0]):
+            return self._on_one_side(expr)
         raise UnsupportedError(f"there is no rule to expand {expr}")
 
     def _monomial(self, coefficient: sp.Expr, power: int = 0) -> _Series:
@@ -111,6 +113,16 @@ class _Expander:
         return self._composed(
             slopes, _Series(1, tuple(argument[k] for k in range(1, argument.end)))
         )
+
+    def _on_one_side(self, switch: sp.Abs | sp.sign | sp.Heaviside) -> _Series:
+        """Near 0, a real argument keeps the sign of its first term."""
+        argument = self.series(switch.args[0])
+        for sign in (sp.S.One, sp.S.NegativeOne):
+            if argument.terms and self._has_sign(sign * argument.terms[0], POSITIVE):
+                if isinstance(switch, sp.Abs):
+                    return self._monomial(sign) * argument
+                return self._monomial(switch.func(sign))
+        raise UnsupportedError(f"the sign in {switch} is not known")
 
     def _has_sign(self, value: sp.Expr, allowed: Signs) -> bool:
         return self.known.is_real(value) and self.known.signs(value) <= allowed

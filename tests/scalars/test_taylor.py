@@ -45,3 +45,8 @@ def test_the_coefficients_agree_with_those_of_sympy(expr):
 def test_poles_branch_points_and_kinks_are_refused(expr):
     with pytest.raises(UnsupportedError):
         taylor_coefficients(expr, s, 4, NO_ASSUMPTIONS)
+
+
+def test_a_switch_stays_on_the_side_on_which_it_starts():
+    expr = sp.Heaviside(1 - s) * sp.Abs(s - 2) + sp.sign(s - 1) * s**2 + sp.Heaviside(s - rate)
+    assert taylor_coefficients(expr, s, 3, NO_ASSUMPTIONS) == (2, -1, -1)
