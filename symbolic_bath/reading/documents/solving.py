@@ -80,16 +80,16 @@ def _integrated(integral: sp.Integral) -> sp.Expr:
 def heisenberg_operator(operator: sp.Expr, propagator: Propagator) -> sp.Expr:
     """U† operator U, in closed form where there is one."""
     try:
-        solution = _solution(operator, propagator.hamiltonian(_CLOCK))
+        solution = _evolved(operator, propagator.hamiltonian(_CLOCK))
     except (UnsupportedError, LimitError):
         return Evolved(operator, propagator)
     return substituted(solution, {_CLOCK: propagator.time})
 
 
 @lru_cache(maxsize=256)
-def _solution(operator: sp.Expr, hamiltonian: sp.Expr) -> sp.Expr:
+def _evolved(operator: sp.Expr, hamiltonian: sp.Expr) -> sp.Expr:
     if isinstance(operator, Raise):
-        return adjoint(_solution(adjoint(operator), hamiltonian))
+        return adjoint(_evolved(adjoint(operator), hamiltonian))
     return heisenberg(operator, hamiltonian, _CLOCK)
 
 
