@@ -13,7 +13,6 @@ from symbolic_bath.algebra.compounds import (
     Evolved,
     Exp,
     NormalOrdered,
-    Propagator,
     Shorthand,
 )
 from symbolic_bath.algebra.diagonal import Diagonal, as_diagonal, is_polynomial, polynomial_runs
@@ -27,7 +26,7 @@ from symbolic_bath.algebra.fock_powers import (
 from symbolic_bath.algebra.modes import BOSON, modes_of
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
 from symbolic_bath.algebra.normal_form import NormalForm
-from symbolic_bath.algebra.operators import UNITARY, Ladder, Lower, Operator
+from symbolic_bath.algebra.operators import Ladder, Lower, Operator
 from symbolic_bath.algebra.states import PartialTrace
 from symbolic_bath.algebra.substitution import BINDERS, substituted
 from symbolic_bath.algebra.summands import (
@@ -38,6 +37,7 @@ from symbolic_bath.algebra.summands import (
     ordered_by,
 )
 from symbolic_bath.algebra.unrolling import outermost, unrolled
+from symbolic_bath.algebra.words import is_unitary
 from symbolic_bath.errors import LimitError, UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.domains import is_integer
@@ -214,12 +214,6 @@ def is_ladder_power(letter: sp.Expr) -> bool:
     """Whether a letter is a whole power of one ladder operator."""
     base, count = letter.as_base_exp()
     return isinstance(base, Ladder) and is_integer(count)
-
-
-def is_unitary(letter: sp.Expr) -> bool:
-    """Whether a letter is unitary by its declaration."""
-    inner = letter.args[0] if isinstance(letter, Dagger) else letter
-    return isinstance(inner, Propagator) or isinstance(inner, Operator) and inner.kind == UNITARY
 
 
 def are_inverse(x: sp.Expr, y: sp.Expr) -> bool:

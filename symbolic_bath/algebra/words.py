@@ -117,7 +117,7 @@ class WordReader:
 
     def _letter(self, expr: sp.Expr) -> Words:
         letter = self.algebra.letter(expr)
-        if _is_unitary(expr):
+        if is_unitary(expr):
             partner = self.algebra.letter(adjoint(expr))
             self.algebra.rules[letter, partner] = self.algebra.rules[partner, letter] = {(): ONE}
         if expr.is_Pow and expr.base.is_Mul and self.algebra.assumptions.is_nonnegative(expr.exp):
@@ -133,7 +133,7 @@ class WordReader:
             algebra.add_rule(power, algebra.letter(first), self.read(moved))
 
     def _inverse(self, expr: sp.Expr) -> Words:
-        if _is_unitary(expr):
+        if is_unitary(expr):
             return self.read(adjoint(expr))
         inverted = self.read(expr)
         if not inverted:
@@ -190,9 +190,10 @@ def _is_finite(expr: sp.Expr) -> bool:
     return all(mode.species != BOSON for mode in modes_of(expr))
 
 
-def _is_unitary(expr: sp.Expr) -> bool:
+def is_unitary(expr: sp.Expr) -> bool:
+    """Whether `expr` is unitary by its declaration."""
     if isinstance(expr, Dagger):
-        return _is_unitary(expr.args[0])
+        return is_unitary(expr.args[0])
     return isinstance(expr, Propagator) or isinstance(expr, Operator) and expr.kind == UNITARY
 
 

@@ -20,7 +20,6 @@ from symbolic_bath.algebra.fock_words import (
     are_inverse,
     is_ladder_power,
     is_short_power,
-    is_unitary,
 )
 from symbolic_bath.algebra.modes import BOSON
 from symbolic_bath.algebra.nesting import as_sums, unbounded_indices
@@ -49,6 +48,7 @@ from symbolic_bath.algebra.traces import (
     without_conjugation,
 )
 from symbolic_bath.algebra.unknowns import Unknowns, written_out
+from symbolic_bath.algebra.words import is_unitary
 from symbolic_bath.errors import UnsupportedError
 from symbolic_bath.proof.fock_series import closed
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
