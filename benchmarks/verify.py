@@ -11,8 +11,12 @@ from pathlib import Path
 
 from timing import best_time, duration, print_table
 
-TESTS = Path(__file__).parent.parent / "tests"
-SETS = {"samples": "cases/identities.jsonl", "other spellings": "reading/identities.jsonl"}
+ROOT = Path(__file__).parent.parent
+SETS = {
+    "samples": "tests/cases/identities.jsonl",
+    "other spellings": "tests/reading/identities.jsonl",
+    "textbook": "benchmarks/identities.jsonl",
+}
 COMMANDS = {
     r"[a, a^\dagger] = 1": 0,
     r"[a^n, a^\dagger] = n a^{n-1} \qquad (n \ge 1)": 0,
@@ -63,7 +67,7 @@ def process_time(*words: str, status: int = 0) -> float:
 
 def main() -> None:
     header = ["Identities", "Count", "Right", "Undecided", "Wrong", "Median", "90%", "Slowest"]
-    print_table(header, (identities(name, TESTS / path) for name, path in SETS.items()))
+    print_table(header, (identities(name, ROOT / path) for name, path in SETS.items()))
     print()
     peer = process_time("-c", "import sympy")
     rows = []

@@ -80,10 +80,8 @@ def label_kind(label: Tree, declarations: Declarations) -> str:
     )
     if all(counts):
         return FOCK
-    is_complex = any(
-        name.text == "i" for name in names + [x for y in names for x in factors(y.sup)]
-    )
-    return COHERENT if is_complex else VECTOR
+    phases = [x for name in names if name.text == "e" for x in main_names(name.sup)]
+    return COHERENT if "i" in map(key, names + phases) else VECTOR
 
 
 def main_names(tree: Tree) -> list[Tree]:

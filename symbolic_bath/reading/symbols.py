@@ -153,8 +153,8 @@ class Symbols:
         if entry.kind == "label" and entry.text in _ARROWS:
             return sp.Integer(_ARROWS[entry.text])
         if spin := _flipped(entry):
-            if any(Place.COUNT not in use.place for use in self._survey.family("sigma")):
-                raise BeyondError("σ is both a spin and a number: write out its values", entry.at)
+            if any(Place.COUNT not in use.place for use in self._survey.family(spin.text)):
+                raise BeyondError("this is both a spin and a number: write out its values", spin.at)
             return sum(_ARROWS.values()) - self._index(spin)
         if entry.kind == "name" and self.is_spin_index(entry):
             return self._reader.ranging(entry, len(_ARROWS))
@@ -216,6 +216,6 @@ class Symbols:
 
 def _flipped(entry: Tree) -> Tree:
     """The σ of a subscript −σ or σ̄, which is the opposite spin."""
-    if entry.kind == "sign" and entry.text == "-" and entry.sub.text == "sigma":
-        return entry.sub
-    return entry.without("bar") if entry.text == "sigma" and "bar" in entry.marks else EMPTY
+    is_negated = entry.kind == "sign" and entry.text == "-"
+    spin = entry.sub if is_negated else entry.without("bar")
+    return spin if spin != entry and spin.text in ("sigma", "tau") else EMPTY

@@ -29,7 +29,7 @@ CLAIMS = [
     (r":\cos(x(a + a^\dagger)): = e^{#}\cos(x(a + a^\dagger))", "x^2/2", "x^2", {}),
     (r"\{c_{k\sigma}, c^\dagger_{k,-\sigma}\} = #", "0", "1", FERMION),
     (r"\{c_{\bar\sigma}, c^\dagger_\uparrow\} = #", r"\delta_{\sigma\downarrow}", "0", FERMION),
-    (r"\{c_{-\sigma}, c^\dagger_\uparrow\} = #", r"\delta_{\sigma\downarrow}", "0", FERMION),
+    (r"\{c_{-\tau}, c^\dagger_\uparrow\} = #", r"\delta_{\tau\downarrow}", "0", FERMION),
     (r"b|0\rangle_a\langle 2|a^\dagger = #b|0\rangle_a\langle 1|", r"\sqrt2", "", {"boson": "a,b"}),
     (r"a\ket{re^{i\theta}} = re^{#i\theta}\ket{re^{i\theta}}", "", "-", {"boson": "a"}),
     (r"\mqty(a&b\\0&1)^{-1} = \frac1a\mqty(1&#b\\0&a)", "-", "", {}),
@@ -62,3 +62,16 @@ def test_sympys_own_trace_is_accepted():
     x, y = quantum.Operator("X"), quantum.Operator("Y")
     assert sb.verify(Tr(x * y**2), Tr(y * x * y), timeout=120).status == "proved"
     assert sb.verify(Tr(x * y), Tr(x) * Tr(y), timeout=120).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"a\ket{\psi^{i}} = 0",
+        r"\sigma\{c_{-\sigma}, c^\dagger_{-\sigma}\} = 1",
+        r"\Tr_2(A\otimes\mathbb{1}) = 2A",
+        r"e^{\sum_k (a_k^\dagger - a_k)} (a_j + 1)\ket0 = 0",
+    ],
+)
+def test_what_has_no_single_meaning_is_undecided(text):
+    assert sb.verify(text, timeout=120, boson="a", fermion="c", **PAIR).status == "undecided"
