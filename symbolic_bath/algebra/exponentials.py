@@ -216,7 +216,7 @@ def _conjugated_ladder(exponent: sp.Expr, ladder: sp.Expr, assumptions: Assumpti
 
     def bracket(word: sp.Expr, key: sp.Expr) -> Terms:
         if boson_degree(key) > highest:
-            raise UnsupportedError(f"the commutators of {exponent} with {ladder} do not close")
+            raise UnsupportedError(f"no closed form: the commutators with {ladder} do not close")
         return terms_of(Commutator(word, key), NO_ASSUMPTIONS)
 
     generator = [(x, partial(bracket, word)) for word, x in terms.items()]
