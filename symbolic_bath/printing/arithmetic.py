@@ -13,6 +13,7 @@ from symbolic_bath.printing import order
 from symbolic_bath.printing.marks import BEFORE_FACTOR, BEFORE_TERM, CLOSE, OPEN, unmarked
 from symbolic_bath.printing.names import symbol_name
 from symbolic_bath.printing.width import width
+from symbolic_bath.scalars.names import unused_name
 
 # A fraction cannot break across lines, so a wider one (in em) is spread along the line.
 _WIDEST_FRACTION = 20
@@ -81,9 +82,7 @@ class ArithmeticPrinter:
 
     def print_Dummy(self, dummy: sp.Dummy) -> str:
         if dummy not in self._dummy_names:
-            name = dummy.name
-            while name in self.taken:
-                name += "'"
+            name = unused_name(dummy.name, self.taken)
             self.taken.add(name)
             self._dummy_names[dummy] = name
         return symbol_name(self._dummy_names[dummy])
