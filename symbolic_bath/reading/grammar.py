@@ -55,6 +55,9 @@ def _label(items: Sequence[Item], at: Token) -> Tree:
         if len(part) == 2 and part[0].text in (">", r"\ge") and part[1].text == "0":
             labels.append(Tree("label", f"{part[0].text}0", (), place(part[0])))
             continue
+        if len(part) > 1 and words_of(place(part[0])):
+            # The full stops of an abbreviation, as in a_{hom.}
+            part = [item for item in part if item.text != "."]
         end = len(part)
         while end and part[end - 1].text in SIGNS | RELATIONS | {"*", r"\times", r"\prime"}:
             end -= 1

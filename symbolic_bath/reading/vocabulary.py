@@ -52,7 +52,7 @@ IGNORED = commands(
     "relax protect allowbreak nobreak mathstrut strut negthinspace negmedspace negthickspace par "
     "hline hfill small footnotesize scriptsize tiny large Large normalsize qedhere xspace it sf "
     "tt mit boldmath unboldmath centering noindent makeatletter makeatother global long smallskip "
-    "medskip bigskip begingroup endgroup span ignorespaces unskip normalfont"
+    "medskip bigskip begingroup endgroup span ignorespaces unskip normalfont qed blacksquare"
 )
 IGNORED_WITH_ARGUMENT = commands(
     "vphantom hphantom phantom tag color vspace noalign eqref ref cref Cref cite footnote "

@@ -18,6 +18,8 @@ from symbolic_bath.workers import completed
 # A worker that ignores its time limit is stopped after this many times that limit.
 _PATIENCE = 2.0
 _RETRIAL_SHARE = 0.3
+# A link under a declared Hamiltonian or size is tried in several forms, so it gets more time.
+_SEVERAL_FORMS = 3.0
 _STOPPED = Ruling(Outcome("undecided", "the work ran out of time or memory, and was stopped"))
 
 
@@ -34,9 +36,11 @@ def check(
     claims = [claim for x in equations if not outcomes[x] for claim in _claims(x, glossary)]
 
     def ruled(limit: float, citable: Sequence[Equation], chosen: Sequence[Claim]) -> list[Ruling]:
-        tasks = [partial(examine, claim, limit, citable) for claim in chosen]
+        limits = {claim: limit * _allowance(claim) for claim in chosen}
+        tasks = [partial(examine, claim, limits[claim], citable) for claim in chosen]
+        patience = _PATIENCE * max([seconds, *limits.values()]) + 1
         done: dict[int, Ruling | None] = {}
-        for number, ruling in completed(tasks, workers, _PATIENCE * seconds + 1):
+        for number, ruling in completed(tasks, workers, patience):
             done[number] = ruling
             show(f"{len(done)} of {len(tasks)} links: {chosen[number].equation.name}")
         return [done[number] or _STOPPED for number in range(len(tasks))]
@@ -54,13 +58,20 @@ def check(
     return [Finding(x, worst(outcomes[x] or [nothing])) for x in equations]
 
 
+def _allowance(claim: Claim) -> float:
+    scope = claim.equation.scope
+    return _SEVERAL_FORMS if scope.hamiltonian or scope.sizes else 1
+
+
 def _at_sight(equation: Equation, proofreader: Proofreader) -> Iterator[Outcome]:
     if "skip" in equation.setting.directions:
         yield Outcome("undecided", "skipped by a comment")
     elif equation.fault:
         verdict = "malformed" if is_bracket_slip(equation) else "unread"
         line = equation.display.line_of(equation.fault.at)
-        yield Outcome(verdict, f"line {line}: {equation.fault.cause}")
+        is_macro = equation.fault.cause.startswith("unknown command")
+        advice = (rf"define {equation.fault.at.text} with \newcommand",) * is_macro
+        yield Outcome(verdict, f"line {line}: {equation.fault.cause}", advice=advice)
     else:
         yield from (Outcome("malformed", slip) for slip in proofreader.slips(equation))
 

@@ -10,8 +10,11 @@ from symbolic_bath.reading.documents.glossary import stands
 from symbolic_bath.reading.documents.shapes import (
     fails_typically,
     functions,
+    has_only_trivial_roots,
     has_unnamed_modes,
+    is_mode_algebra,
     looks_solvable,
+    may_be_unnormalised,
     may_need_hypothesis,
     quantities,
     relates_operators,
@@ -25,11 +28,13 @@ from symbolic_bath.reading.vocabulary import EQUALITIES, IMPLICATIONS
 # Words beside which an equation is a demand, a special case or an approximation.
 _CUES = re.compile(
     r"\b(if|when|whenever|unless|provided|conditions?|constraints?|requir\w*|demand\w*|impos\w*|"
-    r"solv\w*|solutions? (of|to)|roots?|satisf\w*|obey\w*|suppos\w*|assum\w*|setting|choos\w*|"
+    r"solv\w*|solutions? (of|to)|roots?|suppos\w*|assum\w*|setting|choos\w*|"
     r"approx\w*|neglect\w*|ignor\w*|drop\w*|(first|second|lowest|leading)[ -]order|limit|small|"
-    r"large|such that|must|commut(e|es|ing)|naive\w*)\b",
+    r"large|such that|must|naive\w*)\b",
     re.IGNORECASE,
 )
+# These make a demand on what is arbitrary, but only state the algebra of modes.
+_WEAK_CUES = re.compile(r"\b(satisf\w*|obey\w*|commut(e|es|ing))\b", re.IGNORECASE)
 _SENTENCE_END = re.compile(r"[.!?]\s")
 _ORNATE = frozenset({"mathbb", "mathcal", "mathfrak"})
 _LONGEST_SENTENCE = 160
@@ -90,7 +95,10 @@ def _is_restated(claim: Claim, trial: Trial) -> bool:
 def _may_constrain(claim: Claim, trial: Trial) -> bool:
     """Whether the equation looks like a demand on what it leaves open."""
     verdict, unknown = trial.link.verdict, trial.link.unknown
-    if verdict.difference is not None and not quantities(verdict.difference):
+    gap = verdict.difference
+    if gap is not None and (
+        not quantities(gap) or 0 in trial.sides and has_only_trivial_roots(gap)
+    ):
         return False
     name, _ = call_parts(claim.statement.sides[0]) or (None, ())
     if not unknown and (relates_operators(trial.sides) or name and claim.meaning(name)):
@@ -114,6 +122,15 @@ def _about_the_names(claim: Claim, trial: Trial) -> Iterator[str]:
         yield "it does not hold for all operators, but these may be special"
     if has_unnamed_modes(trial.sides):
         yield "it fails for states of several bosons, but the labels may mean something else"
+    if may_be_unnormalised(trial.sides, unknown):
+        yield "it fails for normalised coherent states, but these may not be normalised"
+    neighbours = {
+        (key(x), key(y)) for x, y in _neighbours(*claim.sides) if x.kind == y.kind == "name"
+    }
+    numbers = unknown & set(map(str, trial.sides.free_symbols))
+    for x, y in sorted(neighbours):
+        if x < y and (y, x) in neighbours and {x, y} <= numbers:
+            yield f"it fails if {x} and {y} commute, but they are written in both orders"
     bodies = (entry.definition.body for entry in trial.entries)
     for name in filter(lambda x: key(x) in unknown, _notations(*claim.sides, *bodies)):
         yield f"it fails if {key(name)} is a number, but that may be a notation"
@@ -127,11 +144,17 @@ def _notations(*trees: Tree) -> Iterator[Tree]:
     for node in (node for tree in trees for node in tree.walk()):
         if node.kind == "name" and _ORNATE.intersection(node.marks):
             yield node
-        for first, second in pairwise(node.children if node.kind == "product" else ()):
-            is_change = first.text in ("Delta", "delta", "d") and core(second).kind == "name"
-            is_functional = first.text.isupper() and second.text == "[]" and not second.children[1:]
-            if first.kind == "name" and (is_change and not first.sub or is_functional):
-                yield first
+    for first, second in _neighbours(*trees):
+        is_change = first.text in ("Delta", "delta", "d") and core(second).kind == "name"
+        is_functional = first.text.isupper() and second.text == "[]" and not second.children[1:]
+        if first.kind == "name" and (is_change and not first.sub or is_functional):
+            yield first
+
+
+def _neighbours(*trees: Tree) -> Iterator[tuple[Tree, Tree]]:
+    """The factors that stand side by side."""
+    for node in (node for tree in trees for node in tree.walk() if node.kind == "product"):
+        yield from pairwise(node.children)
 
 
 def _from_the_text(claim: Claim, trial: Trial) -> Iterator[str]:
@@ -139,7 +162,9 @@ def _from_the_text(claim: Claim, trial: Trial) -> Iterator[str]:
     before = _SENTENCE_END.split(equation.display.before[-_LONGEST_SENTENCE:].rstrip(" ."))[-1]
     after = _SENTENCE_END.split(equation.display.after[:_LONGEST_SENTENCE])[0]
     goes_on = bool(re.match(r"\s*[a-z,]", after))
-    if cue := _CUES.search(f"{before} {after * goes_on}"):
+    sentence = f"{before} {after * goes_on}"
+    weak = None if is_mode_algebra(trial.sides) else _WEAK_CUES.search(sentence)
+    if cue := _CUES.search(sentence) or weak:
         yield f"it is no identity, but the text says '{cue[0]}'"
     used = quantities(trial.sides) & trial.link.unknown
     remarks = [x for x in equation.statements if x is not claim.statement and is_remark(x)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof.provers import reported_failure
@@ -113,13 +114,17 @@ def _ruling(claim: Claim, trial: Trial) -> Ruling:
             reason = reason.replace("define it after 'where'", "declare one")
         return Ruling(Outcome("undecided", reason, trial.notes, advice=advice))
     if doubt := next(doubts(claim, trial), None):
-        advice = tuple(
-            f"declare {name} as a number or an operator, or define it"
-            for name in sorted(link.unknown)
-        )
+        advice = tuple(dict.fromkeys(_advice(name, trial) for name in sorted(link.unknown)))
         ruling = _related(Outcome("undecided", doubt, advice=advice), claim, trial)
         return replace(ruling, is_constraint=_is_firm(claim, trial))
     return _related(_refutation(trial), claim, trial)
+
+
+def _advice(name: str, trial: Trial) -> str:
+    for mode in modes_of(trial.sides):
+        if mode.name == name.partition("_")[0]:
+            return f"declare {mode.name} as a {mode.species}"
+    return f"declare {name} as a number or an operator, or define it"
 
 
 def _refutation(trial: Trial, failure: str = "") -> Outcome:

@@ -17,7 +17,8 @@ _PART = re.compile(
         |\$\$(?P<display>.*?)\$\$(?:[ \t]*(?:\{\#|\()(?P<label>[\w:.-]+)[})])?
         |\\\\?\[(?P<bracketed>(?:(?!\\\[[^\d]|\n\n).)*?[=<>](?:(?!\n\n).)*?)\\\\?\]
         |(?P<environment>\\begin\{(?P<name>[A-Za-z]+\*?)\}.*?(?:\\end\{(?P=name)\}|\Z))
-        |(?P<inline>\$(?![\s$])[^$\n]+\$(?!\d)|\\\([^\n]{1,500}?\\\))
+        |(?P<inline>\$(?![\s$])[^$\n]+\$(?!\d)|\\\([^\n]{1,500}?\\\)
+            |\$\s*\\(?:(?:re)?newcommand|def\\|DeclareMath)[^$]*\$)
         |`[^`\n]+`|``[^\n]*?``|\\[^\n]|[\\%${}]""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )

@@ -11,7 +11,7 @@ from symbolic_bath.algebra.compounds import Exp, Shorthand
 from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.operators import Ladder, Operator, Pauli
-from symbolic_bath.algebra.states import Ket, NamedKet
+from symbolic_bath.algebra.states import Bra, CoherentKet, Ket, MatrixElement, NamedKet
 from symbolic_bath.algebra.substitution import BINDERS
 from symbolic_bath.proof.counterexample import find_counterexample
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -28,13 +28,42 @@ def functions(side: sp.Expr) -> set[str]:
 def quantities(side: sp.Expr) -> set[str]:
     """The names of the numbers, functions, operators and vectors that a side leaves open."""
     operators = (x.name for x in side.atoms(Operator))
-    vectors = (str(x.labels[0]) for x in side.atoms(NamedKet))
+    # The vector |φ⟩ is not the number φ.
+    vectors = (f"|{x.labels[0]}>" for x in side.atoms(NamedKet))
     return {*map(str, side.free_symbols), *functions(side), *operators, *vectors}
 
 
 def relates_operators(sides: sp.Tuple) -> bool:
     """Whether both sides have operators or states, unlike [A, A†] = 1."""
     return all(side.has(Node) for side in sides)
+
+
+def is_mode_algebra(sides: sp.Tuple) -> bool:
+    """Whether there are modes, and no state or arbitrary operator that could meet a demand."""
+    return sides.has(Ladder, Pauli) and not sides.has(Ket, Operator, AppliedUndef)
+
+
+def has_only_trivial_roots(difference: sp.Expr) -> bool:
+    """Whether this is a fixed operator times plain symbols, so that no constraint makes it zero."""
+    factors = sp.Mul.make_args(sp.factor_terms(difference))
+    return is_mode_algebra(difference) and not any(
+        quantities(x) for x in factors if not x.as_base_exp()[0].is_Symbol
+    )
+
+
+def may_be_unnormalised(sides: sp.Tuple, unknown: Collection[str]) -> bool:
+    """Whether the claim may hold if undeclared coherent states are exp(z a†)|0⟩."""
+    kets = [x for x in sides.atoms(CoherentKet) if quantities(x).intersection(unknown)]
+    norms = {x: sp.exp(sp.Add(*(z * sp.conjugate(z) for z in x.labels)) / 2) for x in kets}
+
+    def scaled(part: sp.Basic) -> sp.Basic:
+        if isinstance(part, Ket | Bra):
+            return norms.get(part.ket if isinstance(part, Bra) else part, 1) * part
+        if isinstance(part, MatrixElement):
+            return norms.get(part.args[0].ket, 1) * norms.get(part.args[2], 1) * part
+        return part.func(*map(scaled, part.args)) if part.has(CoherentKet) else part
+
+    return bool(kets) and not find_counterexample(*map(scaled, sides)).counterexample
 
 
 def has_unnamed_modes(sides: sp.Tuple) -> bool:

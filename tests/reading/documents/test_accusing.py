@@ -169,3 +169,58 @@ def test_a_master_equation_keeps_trace_and_hermiticity(outcomes, terms, verdict,
 def test_a_density_matrix_is_hermitian(verdicts, sign, verdict):
     entries = rf"1 & e^{{i\phi}} \\ e^{{{sign}i\phi}} & 1"
     assert verdicts(rf"\rho = \frac12 \begin{{pmatrix}} {entries} \end{{pmatrix}}") == [verdict]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"|\chi\rangle = e^{\chi b^\dagger} |0\rangle",
+        r"|z\rangle = e^{z b^\dagger} |0\rangle",
+        r"\langle z | \beta \rangle = e^{z^* \beta}",
+        r"\frac{\partial}{\partial \eta} (\eta \xi) = \frac{\partial}{\partial \eta} (-\xi \eta)",
+    ],
+)
+def test_unnormalised_states_and_grassmann_numbers_are_not_flagged(verdicts, formula):
+    assert verdicts(formula) == ["undecided"]
+
+
+def test_a_slip_in_a_coherent_state_is_still_flagged(verdicts):
+    unnormalised = r"|\alpha\rangle = e^{\alpha a^\dagger} |0\rangle"
+    assert verdicts(unnormalised, toml="boson = 'a'\ncomplex = '\\alpha'") == ["refuted"]
+    assert verdicts(r"a |\alpha\rangle = \alpha^* |\alpha\rangle") == ["refuted"]
+    assert verdicts(r"|\alpha\rangle = e^{-|\alpha|^2} e^{\alpha a^\dagger} |0\rangle") == [
+        "refuted"
+    ]
+
+
+@pytest.mark.parametrize("text", ["They obey", "These satisfy", "They do not commute:"])
+def test_to_state_the_algebra_of_modes_is_no_demand(verdicts, text):
+    assert verdicts(r"[\sigma_x, \sigma_y] = i \sigma_z", before=text) == ["refuted"]
+    assert verdicts("(x + y)^2 = x^2 + 2 x y", before=text) == ["undecided"]
+
+
+def test_a_common_factor_is_no_constraint(verdicts):
+    hopping = r"[a^\dagger a SIGN b^\dagger b, g (a^\dagger b + b^\dagger a)] = 0"
+    found = verdicts(*(hopping.replace("SIGN", sign) for sign in ("+", "-", "+ x")))
+    assert found == ["proved", "refuted", "undecided"]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (r"Assume \[\sigma_x \sigma_y = \sigma_z\]", "declare sigma as a spin"),
+        (r"\[\lowering^2 = 0\]", r"define \lowering with \newcommand"),
+    ],
+)
+def test_advice_fits_what_is_missing(outcomes, text, advice):
+    assert outcomes(text)[0].advice == (advice,)
+
+
+def test_abbreviations_and_the_end_of_a_proof_are_read(verdicts):
+    found = verdicts(r"n_\text{th.} = a^\dagger a", r"[a, n_\text{th.}] = a \quad \blacksquare")
+    assert found == ["definition", "proved"]
+
+
+def test_markdown_macros_may_fill_several_lines_of_inline_mathematics(outcomes):
+    text = "$\\newcommand{\\up}{a^\\dagger}\n\\def\\down{a}$\n\n$$[\\down, \\up] = 1$$\n"
+    assert [x.verdict for x in outcomes(text, name="notes.md")] == ["proved"]
