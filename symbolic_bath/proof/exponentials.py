@@ -5,15 +5,16 @@ import sympy as sp
 from symbolic_bath.algebra.compounds import Evolved, Propagator
 from symbolic_bath.algebra.exponential_words import Word, Words, leading_run, written
 from symbolic_bath.algebra.modes import BOSON, FERMION, modes_of
-from symbolic_bath.algebra.operators import UNITARY, operator
-from symbolic_bath.algebra.states import PartialTrace, Trace, support_of
+from symbolic_bath.algebra.node import Node
+from symbolic_bath.algebra.operators import UNITARY, Ladder, operator
+from symbolic_bath.algebra.states import Ket, PartialTrace, Trace, support_of
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.algebra.unrolling import outermost
 from symbolic_bath.proof.exponentials_paths import prove_along_path
 from symbolic_bath.proof.exponentials_rewriting import Simplifier, has_exponentials
 from symbolic_bath.proof.poles import prove_at_poles
 from symbolic_bath.proof.polynomials import all_vanish
-from symbolic_bath.proof.subgoal import Subgoal
+from symbolic_bath.proof.subgoal import HopelessError, Subgoal
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Axiom, Proof
 
@@ -35,6 +36,9 @@ def prove_exponential(
         or prove_along_path(words, poles, assumptions, subgoal)
         or (subgoal(written(words), assumptions) if simplifier.has_changed else None)
     )
+    is_polynomial = all(isinstance(x, Ladder) for x in written(words).atoms(Node))
+    if not proof and simplifier.has_changed and is_polynomial and not difference.has(Ket, Trace):
+        raise HopelessError("the claim without its exponentials is not proved")
     proof = proof and prove_at_poles(proof, difference, poles, assumptions, subgoal)
     return proof and simplifier.proof + proof
 

@@ -3,6 +3,7 @@
 import importlib
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 
 import sympy as sp
@@ -13,7 +14,7 @@ from symbolic_bath.deadline import TimeLimitError
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
 from symbolic_bath.proof import coincidences
 from symbolic_bath.proof.cases import Case, guard_cases, value_cases
-from symbolic_bath.proof.subgoal import Subgoal
+from symbolic_bath.proof.subgoal import HopelessError, Subgoal
 from symbolic_bath.proof.tensors import without_tensors
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Proof
@@ -80,7 +81,7 @@ class ProofSearch:
     ) -> Proof | None:
         try:
             return prover(claim, assumptions, subgoal)
-        except (TimeLimitError, InputError, RecursionError, Warning):
+        except (TimeLimitError, HopelessError, InputError, RecursionError, Warning):
             raise
         except (UnsupportedError, LimitError) as error:
             self.reasons.append(str(error))
@@ -114,9 +115,10 @@ class ProofSearch:
         if not claim.has(Node):
             return subgoal(claim, assumptions)
         symbolic = coincidences.index_symbols(claim)
-        for names in _INDEXED_PROVERS if symbolic else _OPERATOR_PROVERS:
-            if proof := self._attempt(_load(*names), claim, assumptions, subgoal):
-                return proof
+        with suppress(HopelessError):
+            for names in _INDEXED_PROVERS if symbolic else _OPERATOR_PROVERS:
+                if proof := self._attempt(_load(*names), claim, assumptions, subgoal):
+                    return proof
         return None
 
 

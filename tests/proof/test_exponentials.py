@@ -5,10 +5,12 @@ from sympy import Abs, I, conjugate, cos, cosh, log, pi, sin, sinh, sqrt, tan, t
 import symbolic_bath as sb
 from symbolic_bath import commutator, dagger, element, evolved, exp, propagator, trace
 from symbolic_bath.algebra.derivatives import differentiated
+from symbolic_bath.proof import fock
 from symbolic_bath.proof.exponentials import prove_exponential
 from symbolic_bath.proof.exponentials_modes import prove_mode_exponential
 from symbolic_bath.proof.exponentials_rewriting import has_exponentials
 from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.proof.subgoal import HopelessError
 from symbolic_bath.scalars.assumptions import Assumptions
 from symbolic_bath.scalars.evidence import Axiom
 
@@ -52,9 +54,19 @@ def proof_of(lhs, rhs, *facts):
 
 def by_these_rules(claim, known):
     """No other prover sees an exponential: summing its series takes long to fail on a slip."""
-    if has_exponentials(claim):
+    if not has_exponentials(claim):
+        return ProofSearch().prove(claim, known)
+    try:
         return prove_exponential(differentiated(claim), known, by_these_rules)
-    return ProofSearch().prove(claim, known)
+    except HopelessError:
+        return None
+
+
+def test_no_series_is_summed_for_a_slip_that_is_left_when_the_exponentials_cancel(monkeypatch):
+    seen = []
+    monkeypatch.setattr(fock, "prove_on_states", lambda claim, *_: seen.append(claim))
+    assert proof_of(displace(-alpha) * a * displace(alpha), ad + alpha) is None
+    assert seen and not any(map(has_exponentials, seen))
 
 
 # Each entry gives the two sides for a sign s: true for s = 1, and a slip for s = −1.
