@@ -93,7 +93,7 @@ def _new_command(table: Table, stream: Stream, at: Token) -> list[Token]:
     stream.accept("*")
     name, readers = _command_name(stream, at), _readers(stream, at)
     macro = Macro(stream.argument(at), readers)
-    if at.text != r"\providecommand" or name not in table.commands:
+    if not at.text.startswith(r"\provide") or name not in table.commands:
         table.commands[name] = macro
     return []
 
@@ -176,6 +176,7 @@ def _named(definer: Callable[..., list[Token]], names: str) -> dict[str, Callabl
 DEFINERS: dict[str, Callable[..., list[Token]]] = {
     **_named(_def, "def gdef edef xdef"),
     **_named(_new_command, "newcommand renewcommand providecommand DeclareRobustCommand"),
+    **_named(_new_command, "new@command renew@command provide@command"),
     **_named(_new_environment, "newenvironment renewenvironment"),
     **_named(_let, "let LetLtxMacro NewCommandCopy"),
     **_named(_math_operator, "DeclareMathOperator"),

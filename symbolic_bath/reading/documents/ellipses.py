@@ -90,7 +90,9 @@ class Sizer:
             start = start[:-length]
             while start[-length:] == term(first - 1):
                 start, first = start[:-length], first - 1
-            if first > self.value + 1:
+            # In x_1 y_1 x_2 y_2 ... y_N, the x_2 would stay behind at N = 1.
+            stays = any(_has_index(node, str(first)) for item in start for node in item.walk())
+            if first > self.value + (not stays):
                 return None
             terms = [item for index in range(first, self.value + 1) for item in term(index)]
             return start + terms + end[length:]

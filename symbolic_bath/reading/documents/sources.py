@@ -22,6 +22,8 @@ from symbolic_bath.reading.tokens import PARAGRAPH, SPACE, Source, Token, tokeni
 MAX_CHARACTERS = 5_000_000
 MAX_INCLUSIONS = 2_000
 MAX_ENDLESS_MACROS = 20
+# How many files may stand between a chapter and its main file.
+_MAX_GO_BETWEENS = 3
 
 _MARKDOWN = (".md", ".markdown", ".qmd", ".rmd")
 _DECLARATION = re.compile(rf"(?<!\\)%+[ \t]*{COMMENT[1:]}([^\n]*)")
@@ -187,21 +189,23 @@ def _with_declarations(source: Source, tokens: list[Token]) -> list[Token]:
     return merged + tokens[taken:]
 
 
-def _root_of(path: Path, text: str) -> Path | None:
+def _root_of(path: Path, text: str, depth: int = 0) -> Path | None:
     """The main file of a chapter: the one that it names, or one nearby that includes it."""
-    if _CLASS.search(text):
+    if _CLASS.search(text) or depth > _MAX_GO_BETWEENS:
         return None
     if (named := _ROOT.search(text)) and os.path.isfile(path.parent / named[1]):
         return Path(os.path.normpath(path.parent / named[1]))
-    inclusion = re.compile(
-        rf"\\(?:input|include|subfile)\s*\{{(?:[^{{}}]*/)?{re.escape(path.stem)}(?:\.tex)?\}}"
-    )
+    command = r"\\\w*(?:input|include|subfile|import)\w*\*?\s*(?:\{[^{}]*\})?"
+    inclusion = re.compile(rf"{command}\{{(?:[^{{}}]*/)?{re.escape(path.stem)}(?:\.tex)?\}}")
+    go_between: tuple[Path, str] | None = None
     for folder in (path.parent, path.parent / os.pardir):
         for other in sorted(folder.glob("*.tex"))[:MAX_INCLUSIONS]:
             try:
                 content = read_text(other) if other.stat().st_size < MAX_CHARACTERS else ""
             except (InputError, OSError):
                 continue
-            if inclusion.search(content) and _CLASS.search(content):
-                return Path(os.path.normpath(other))
-    return None
+            if inclusion.search(content):
+                if _CLASS.search(content):
+                    return Path(os.path.normpath(other))
+                go_between = go_between or (other, content)
+    return _root_of(*go_between, depth + 1) if go_between else None

@@ -55,6 +55,9 @@ def tried(claim: Claim, clock: Clock, citable: Sequence[Equation] = ()) -> Trial
             trial = replace(trial, notes=((heading, str(sizer.value)), *trial.notes))
         if trial.status == "refuted":
             return trial
+        if trial.status == "undecided" and not trial.link.beyond:
+            # There can be no proof now, and larger sizes cost more.
+            clock = Clock(clock.left(_GLANCE))
         trials.append(trial)
     if undecided := [trial for trial in trials if trial.status == "undecided"]:
         return min(undecided, key=lambda trial: bool(trial.link.beyond))

@@ -219,8 +219,3 @@ def test_advice_fits_what_is_missing(outcomes, text, advice):
 def test_abbreviations_and_the_end_of_a_proof_are_read(verdicts):
     found = verdicts(r"n_\text{th.} = a^\dagger a", r"[a, n_\text{th.}] = a \quad \blacksquare")
     assert found == ["definition", "proved"]
-
-
-def test_markdown_macros_may_fill_several_lines_of_inline_mathematics(outcomes):
-    text = "$\\newcommand{\\up}{a^\\dagger}\n\\def\\down{a}$\n\n$$[\\down, \\up] = 1$$\n"
-    assert [x.verdict for x in outcomes(text, name="notes.md")] == ["proved"]

@@ -127,6 +127,19 @@ def test_a_verdict_states_the_sizes_that_were_checked(outcomes):
     assert "only for M = 1, 2, 3" in outcome.reason
 
 
+def test_a_slip_is_flagged_at_the_first_size_that_shows_it(outcomes):
+    [outcome] = outcomes(r"\[[a_M, a_1^\dagger \cdots a_M^\dagger] = 1\]", MODES)
+    assert outcome.verdict == "refuted"
+    assert "for M = 2" in outcome.reason
+
+
+def test_no_size_is_tried_at_which_a_later_mode_would_stay_behind(outcomes):
+    formula = r"a_1^\dagger a_2 a_2^\dagger \cdots a_M^\dagger = a_1^\dagger \cdots a_M^\dagger"
+    [outcome] = outcomes(rf"\[{formula}\]", MODES)
+    assert outcome.verdict == "refuted"
+    assert "for M = 2" in outcome.reason
+
+
 def test_a_mode_without_its_index_is_malformed(verdicts):
     assert verdicts(r"[\hat a, a_1^\dagger \cdots a_M^\dagger] = 0", toml=MODES) == ["malformed"]
 

@@ -170,3 +170,21 @@ def test_a_notebook_gives_the_lines_of_its_file(found):
 def test_a_broken_notebook_is_refused(found, text):
     with pytest.raises(InputError, match="not a notebook"):
         found(text, "book.ipynb")
+
+
+def test_markdown_macros_may_fill_several_lines_of_inline_mathematics(outcomes):
+    text = "$\\newcommand{\\up}{a^\\dagger}\n\\def\\down{a}$\n\n$$[\\down, \\up] = 1$$\n"
+    assert [x.verdict for x in outcomes(text, name="notes.md")] == ["proved"]
+
+
+def test_a_definer_built_on_the_kernels_commands_is_followed(verdicts):
+    definer = r"\newcommand\always[1]{\provide@command{#1}{}\renew@command{#1}}"
+    before = definer + r"\always{\square}[1]{#1^2}"
+    assert verdicts(r"[\square{a}, a^\dagger] = 2 a", before=before) == ["proved"]
+
+
+def test_an_imported_chapter_gets_the_macros_of_its_main_file(write, outcomes):
+    preamble = r"\documentclass{book}\def\up{a^\dagger}\begin{document}"
+    write("book.tex", preamble + r"\input{part}")
+    write("part.tex", r"\subimport{./}{modes.tex}")
+    assert outcomes(r"\[[a, \up] = 1\]", name="modes.tex")[0].verdict == "proved"
