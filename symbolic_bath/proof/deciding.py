@@ -10,6 +10,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.mode_ranges import indices_in_range
+from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.states import PartialTrace, Trace
 from symbolic_bath.algebra.unattached import attached
 from symbolic_bath.deadline import TimeLimitError, within
@@ -135,6 +136,9 @@ class _Trial:
         difference = self._lhs - self._rhs
         risky = sp.Tuple(self._lhs, self._rhs).atoms(sp.Sum, sp.Integral, Trace, PartialTrace)
         unseen = [part for part in risky if _may_diverge(part) and not difference.has(part)]
+        if any(isinstance(x, sp.Sum) and not x.has(Node) for x in unseen) and not self._exists():
+            reason = "the sides share a sum, and no point was found at which it is defined"
+            return Verdict("undecided", reason=reason)
         if unseen:
             proof += Proof(conditions=("both sides are defined",))
         return Verdict(
@@ -143,6 +147,10 @@ class _Trial:
             conditions=tuple(x for x in proof.conditions if x is not sp.true),
             axioms=proof.axioms,
         )
+
+    def _exists(self) -> bool:
+        """Whether the evaluator finds a point at which both sides have a value."""
+        return any(self._search(effort, 1.0).agreed for effort in ("quick", "full"))
 
     def _why_undecided(self, search: Search) -> str:
         if self._timed_out:

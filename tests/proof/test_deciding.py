@@ -222,3 +222,10 @@ def test_a_slip_in_a_derivative_of_symbolic_order_is_refuted():
 def test_matrices_of_different_shapes_are_bad_input():
     with pytest.raises(sb.InputError):
         decide(MatrixLiteral.of([[x, x]]), rotation(x))
+
+
+def test_a_sum_that_is_nowhere_defined_does_not_even_equal_itself():
+    j, size = sp.symbols("j size", integer=True, nonnegative=True)
+    through_a_pole = sp.Sum(sp.binomial(size, j) / (j - 3), (j, 0, size))
+    assert sb.verify(through_a_pole, through_a_pole, assume=size >= 3).status == "undecided"
+    assert sb.verify(through_a_pole, through_a_pole, assume=size < 3).status == "proved"
