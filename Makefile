@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# An editable install has no bytecode, and some machines forbid writing it on import.
+COMPILE := $(BIN)/python -m compileall -q symbolic_bath
 
 .PHONY: appendices test install-test benchmarks notebooks
 
@@ -20,7 +22,7 @@ install-test:
 	sh tests/installed.sh "$(PYTHON)"
 
 benchmarks: $(VENV)/.benchmarks
-	set -e; for script in $(filter-out %/timing.py,$(wildcard benchmarks/*.py)); do \
+	set -e; for script in $(filter-out %/timing.py %_peers.py,$(wildcard benchmarks/*.py)); do \
 		$(BIN)/python $$script; done
 
 # Runs the notebooks, and stores their outputs.
@@ -32,8 +34,10 @@ $(BIN)/python:
 
 $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[second-reader]'
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(COMPILE)
 	touch $@
