@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from symbolic_bath import numeric as numeric
-    from symbolic_bath.algebra.binomial import binomial_expansion as binomial_expansion
-    from symbolic_bath.algebra.bogoliubov import Bogoliubov as Bogoliubov
     from symbolic_bath.algebra.building import anticommutator as anticommutator
     from symbolic_bath.algebra.building import coherent as coherent
     from symbolic_bath.algebra.building import commutator as commutator
@@ -23,13 +21,15 @@ if TYPE_CHECKING:
     from symbolic_bath.algebra.building import propagator as propagator
     from symbolic_bath.algebra.building import thermal as thermal
     from symbolic_bath.algebra.building import trace as trace
-    from symbolic_bath.algebra.heisenberg import heisenberg as heisenberg
-    from symbolic_bath.algebra.normal_form import NormalForm as NormalForm
+    from symbolic_bath.algebra.dynamics.bogoliubov import Bogoliubov as Bogoliubov
+    from symbolic_bath.algebra.dynamics.heisenberg import heisenberg as heisenberg
+    from symbolic_bath.algebra.fock.binomial import binomial_expansion as binomial_expansion
     from symbolic_bath.algebra.operators import boson as boson
     from symbolic_bath.algebra.operators import fermion as fermion
     from symbolic_bath.algebra.operators import operator as operator
     from symbolic_bath.algebra.operators import spin as spin
-    from symbolic_bath.algebra.ordering import normal_order as normal_order
+    from symbolic_bath.algebra.polynomials.normal_form import NormalForm as NormalForm
+    from symbolic_bath.algebra.polynomials.ordering import normal_order as normal_order
     from symbolic_bath.baths.bath import Bath as Bath
     from symbolic_bath.baths.lindbladian import Lindbladian as Lindbladian
     from symbolic_bath.baths.model import Model as Model
@@ -37,12 +37,12 @@ if TYPE_CHECKING:
     from symbolic_bath.errors import LimitError as LimitError
     from symbolic_bath.errors import SymbolicBathError as SymbolicBathError
     from symbolic_bath.errors import UnsupportedError as UnsupportedError
-    from symbolic_bath.numeric.functions import lambdify as lambdify
+    from symbolic_bath.numeric.codegen.functions import lambdify as lambdify
     from symbolic_bath.printing.latex import latex as latex
-    from symbolic_bath.proof.derivation import Derivation as Derivation
-    from symbolic_bath.proof.fock_values import evaluate as evaluate
-    from symbolic_bath.proof.steps import Step as Step
-    from symbolic_bath.proof.steps import StepError as StepError
+    from symbolic_bath.proof.deriving.derivation import Derivation as Derivation
+    from symbolic_bath.proof.deriving.steps import Step as Step
+    from symbolic_bath.proof.deriving.steps import StepError as StepError
+    from symbolic_bath.proof.provers.fock_values import evaluate as evaluate
     from symbolic_bath.proof.verdict import Verdict as Verdict
     from symbolic_bath.reading.formulas import parse_latex as parse_latex
     from symbolic_bath.reading.verify import verify as verify
@@ -52,20 +52,20 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Bath": "baths.bath",
-    "Bogoliubov": "algebra.bogoliubov",
-    "Derivation": "proof.derivation",
+    "Bogoliubov": "algebra.dynamics.bogoliubov",
+    "Derivation": "proof.deriving.derivation",
     "InputError": "errors",
     "LimitError": "errors",
     "Lindbladian": "baths.lindbladian",
     "Model": "baths.model",
-    "NormalForm": "algebra.normal_form",
-    "Step": "proof.steps",
-    "StepError": "proof.steps",
+    "NormalForm": "algebra.polynomials.normal_form",
+    "Step": "proof.deriving.steps",
+    "StepError": "proof.deriving.steps",
     "SymbolicBathError": "errors",
     "UnsupportedError": "errors",
     "Verdict": "proof.verdict",
     "anticommutator": "algebra.building",
-    "binomial_expansion": "algebra.binomial",
+    "binomial_expansion": "algebra.fock.binomial",
     "boson": "algebra.operators",
     "certificate": "sums.telescoping",
     "closed_form": "sums.closed_form",
@@ -74,16 +74,16 @@ _HOMES = {
     "dagger": "algebra.building",
     "dissipator": "algebra.building",
     "element": "algebra.building",
-    "evaluate": "proof.fock_values",
+    "evaluate": "proof.provers.fock_values",
     "evolved": "algebra.building",
     "exp": "algebra.building",
     "explain_closed_form": "sums.closed_form",
     "fermion": "algebra.operators",
-    "heisenberg": "algebra.heisenberg",
+    "heisenberg": "algebra.dynamics.heisenberg",
     "ket": "algebra.building",
-    "lambdify": "numeric.functions",
+    "lambdify": "numeric.codegen.functions",
     "latex": "printing.latex",
-    "normal_order": "algebra.ordering",
+    "normal_order": "algebra.polynomials.ordering",
     "operator": "algebra.operators",
     "parse_latex": "reading.formulas",
     "propagator": "algebra.building",

@@ -6,9 +6,9 @@ from unittest import mock
 import pytest
 from symbolic_bath.derivations import EXPORTS
 
-from symbolic_bath.proof import context
 from symbolic_bath.proof.deciding import decide
-from symbolic_bath.proof.scripts import run_script
+from symbolic_bath.proof.deriving import context
+from symbolic_bath.proof.deriving.scripts import run_script
 
 # (lhs, rhs, assumptions, reformulations): verdict
 CLAIMS = {}

@@ -7,7 +7,7 @@ from sympy.core.symbol import Str
 
 from symbolic_bath.algebra.states import NamedKet
 from symbolic_bath.proof.counterexample import find_counterexample
-from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.proof.provers.search import ProofSearch
 from symbolic_bath.scalars.assumptions import Assumptions
 
 psi, phi = (NamedKet(sp.Tuple(), sp.Tuple(Str(name))) for name in ("psi", "phi"))

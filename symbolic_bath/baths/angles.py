@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symbolic_bath.algebra.heisenberg import heisenberg
+from symbolic_bath.algebra.dynamics.heisenberg import heisenberg
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.scalars.integrals import definite_integral

@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic_bath.algebra.modes import BOSON, Mode, modes_of, sorted_modes
 from symbolic_bath.algebra.operators import Lower, Raise
-from symbolic_bath.algebra.unpacking import Term, sum_of
+from symbolic_bath.algebra.polynomials.unpacking import Term, sum_of
 from symbolic_bath.baths.bath import Bath, checked_time
 from symbolic_bath.baths.bath_states import ModeState
 from symbolic_bath.baths.composite import Composite

@@ -10,8 +10,8 @@ from symbolic_bath.algebra.building import exp, thermal
 from symbolic_bath.algebra.compounds import NormalOrdered
 from symbolic_bath.algebra.modes import FERMION, Mode
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.states import Ket
 from symbolic_bath.baths.wick import Gaussian
 

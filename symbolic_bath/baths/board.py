@@ -15,7 +15,7 @@ from symbolic_bath.baths.evolution import Evolution
 from symbolic_bath.baths.jumps import Jump
 from symbolic_bath.baths.normal_modes import NormalModes
 from symbolic_bath.baths.polynomials import tidy_terms
-from symbolic_bath.proof.derivation import Derivation
+from symbolic_bath.proof.deriving.derivation import Derivation
 from symbolic_bath.scalars.forms import cost
 
 _LONGEST_RATE = 32

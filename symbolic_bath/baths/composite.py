@@ -8,10 +8,10 @@ import sympy as sp
 from symbolic_bath.algebra.building import propagator, trace
 from symbolic_bath.algebra.modes import SPIN, Mode, modes_of
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, Operator, operator
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
+from symbolic_bath.algebra.polynomials.unpacking import Term
 from symbolic_bath.algebra.substitution import substituted
-from symbolic_bath.algebra.unpacking import Term
 from symbolic_bath.baths.polynomials import degree, linked_groups
 from symbolic_bath.scalars.assumptions import Assumptions
 

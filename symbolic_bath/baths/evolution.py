@@ -3,8 +3,8 @@
 import sympy as sp
 
 from symbolic_bath.algebra.modes import Mode, modes_of
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
 from symbolic_bath.baths.angles import solution
 from symbolic_bath.baths.bath_states import ModeState, averaged
 from symbolic_bath.baths.composite import Composite

@@ -6,13 +6,13 @@ import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.compounds import Anticommutator, Commutator, Dissipator
+from symbolic_bath.algebra.dynamics.propagators import require_hermitian
 from symbolic_bath.algebra.modes import Mode, modes_of
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, operator
-from symbolic_bath.algebra.propagators import require_hermitian
-from symbolic_bath.baths.moments import MomentEquations
-from symbolic_bath.baths.moments_closure import ClosureSearch
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
+from symbolic_bath.baths.moments.closure import ClosureSearch
+from symbolic_bath.baths.moments.equations import MomentEquations
 from symbolic_bath.baths.polynomials import polynomial
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.printing.breaking import aligned

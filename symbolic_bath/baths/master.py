@@ -17,8 +17,8 @@ from itertools import combinations_with_replacement
 import sympy as sp
 
 from symbolic_bath.algebra.modes import FERMION, SPIN, Mode, modes_of
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Lower, Raise
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.evolution import Evolution
 from symbolic_bath.baths.lindbladian import Lindbladian

@@ -36,8 +36,8 @@ from symbolic_bath.baths.reduced import ReducedState
 from symbolic_bath.baths.system_states import dyads_of, expectation, fock_labels, require_low_levels
 from symbolic_bath.deadline import within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
-from symbolic_bath.proof.derivation import Derivation
-from symbolic_bath.proof.steps import Step
+from symbolic_bath.proof.deriving.derivation import Derivation
+from symbolic_bath.proof.deriving.steps import Step
 from symbolic_bath.scalars.assumptions import exact
 
 Arguments = ParamSpec("Arguments")

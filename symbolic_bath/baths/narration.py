@@ -17,9 +17,9 @@ from symbolic_bath.baths.polynomials import readable, tidy_operator, tidy_terms
 from symbolic_bath.baths.reduced import transition
 from symbolic_bath.baths.system_states import dyads_of, expectation, fock_labels
 from symbolic_bath.errors import UnsupportedError
-from symbolic_bath.proof.derivation import add_consequence
-from symbolic_bath.proof.provers import ProofSearch
-from symbolic_bath.proof.steps import Step
+from symbolic_bath.proof.deriving.derivation import add_consequence
+from symbolic_bath.proof.deriving.steps import Step
+from symbolic_bath.proof.provers.search import ProofSearch
 from symbolic_bath.scalars.evidence import Axiom, Proof
 
 Means = dict[sp.Expr, Step]

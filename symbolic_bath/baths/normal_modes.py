@@ -7,11 +7,11 @@ from itertools import count, islice
 
 import sympy as sp
 
-from symbolic_bath.algebra.bogoliubov import Bogoliubov
+from symbolic_bath.algebra.dynamics.bogoliubov import Bogoliubov
 from symbolic_bath.algebra.modes import SPIN, Mode, modes_of, new_mode
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Lower, Raise
-from symbolic_bath.algebra.unpacking import sum_of
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
+from symbolic_bath.algebra.polynomials.unpacking import sum_of
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.polynomials import collected, degree, is_hopping, linked_groups
 from symbolic_bath.errors import UnsupportedError

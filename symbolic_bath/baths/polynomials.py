@@ -8,9 +8,9 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.modes import FERMION, SPIN, Mode, modes_of, sorted_modes
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.normal_form import NormalForm, exponents
 from symbolic_bath.algebra.operators import Lower, Raise, Spin
-from symbolic_bath.algebra.unpacking import Term, sum_of
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm, exponents
+from symbolic_bath.algebra.polynomials.unpacking import Term, sum_of
 from symbolic_bath.baths.shortening import shortened
 from symbolic_bath.errors import InputError, UnsupportedError
 from symbolic_bath.scalars.assumptions import Assumptions

@@ -9,8 +9,8 @@ import sympy as sp
 
 from symbolic_bath.algebra.modes import Mode
 from symbolic_bath.algebra.node import adjoint
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Lower, Raise, Spin, spin
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
 from symbolic_bath.baths.drift import drift_matrix
 from symbolic_bath.baths.evolution import Evolution
 from symbolic_bath.baths.jumps import Jump, jumps_of

@@ -11,13 +11,13 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.building import element, ket
 from symbolic_bath.algebra.modes import BOSON, Mode, sorted_modes
 from symbolic_bath.algebra.node import adjoint, as_expression
-from symbolic_bath.algebra.normal_form import NormalForm
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
 from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket, MatrixElement
 from symbolic_bath.baths.composite import Composite
 from symbolic_bath.baths.polynomials import declaration_hint
 from symbolic_bath.baths.shortening import shortened
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
-from symbolic_bath.proof.fock_values import evaluate
+from symbolic_bath.proof.provers.fock_values import evaluate
 from symbolic_bath.scalars.assumptions import Assumptions, exact
 from symbolic_bath.scalars.conjugates import conjugated
 from symbolic_bath.scalars.zero import is_zero

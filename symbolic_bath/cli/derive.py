@@ -15,7 +15,7 @@ from symbolic_bath.errors import InputError
 from symbolic_bath.workers import available_cores, completed
 
 if TYPE_CHECKING:
-    from symbolic_bath.proof.appendices import Outcome
+    from symbolic_bath.proof.deriving.appendices import Outcome
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"{name:{width}}  {summary}")
         return 0
 
-    from symbolic_bath.proof import appendices
-    from symbolic_bath.proof.scripts import find_script
+    from symbolic_bath.proof.deriving import appendices
+    from symbolic_bath.proof.deriving.scripts import find_script
     from symbolic_bath.proof.verdict import EXIT_STATUS
 
     scripts = list(dict.fromkeys(map(find_script, arguments.names or bundled.APPENDICES)))
@@ -69,8 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _outcomes(scripts: list[Path]) -> Iterator["Outcome"]:
     """In order. Bundled scripts share the cores; users' own may depend on each other's effects."""
-    from symbolic_bath.proof.appendices import Outcome, outcome_of
-    from symbolic_bath.proof.scripts import is_bundled
+    from symbolic_bath.proof.deriving.appendices import Outcome, outcome_of
+    from symbolic_bath.proof.deriving.scripts import is_bundled
 
     workers = min(available_cores(), len(scripts))
     if workers == 1 or not all(map(is_bundled, scripts)):

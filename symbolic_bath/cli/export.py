@@ -9,7 +9,7 @@ from symbolic_bath.cli.progress import progress_line
 from symbolic_bath.errors import InputError
 
 if TYPE_CHECKING:
-    from symbolic_bath.proof.formula import Formula
+    from symbolic_bath.proof.deriving.formula import Formula
 
 _LANGUAGE_OF_SUFFIX = {".py": "python", ".c": "c"}
 
@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from symbolic_bath.proof.scripts import ScriptStepError
+    from symbolic_bath.proof.deriving.scripts import ScriptStepError
     from symbolic_bath.proof.verdict import EXIT_STATUS
 
     try:
@@ -75,7 +75,7 @@ def _export(arguments: argparse.Namespace) -> None:
 
 
 def _formulas(script: str | Path) -> dict[str, "Formula"]:
-    from symbolic_bath.proof.scripts import run_script
+    from symbolic_bath.proof.deriving.scripts import run_script
 
     with progress_line() as show:
         derived = run_script(script, show)

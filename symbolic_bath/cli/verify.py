@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from symbolic_bath.errors import InputError
-from symbolic_bath.reading.keywords import CONVENTIONS, ROLES
+from symbolic_bath.reading.meaning.keywords import CONVENTIONS, ROLES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -70,9 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _opinions(text: str, macros: str, keywords: dict[str, Any], timeout: float) -> list[Any]:
-    from symbolic_bath.reading.declarations import Declarations
+    from symbolic_bath.reading.meaning.declarations import Declarations
+    from symbolic_bath.reading.parsing.source import Preamble
     from symbolic_bath.reading.second import opinions
-    from symbolic_bath.reading.source import Preamble
 
     return list(opinions(Preamble(macros).read(text), Declarations.of(**keywords), timeout))
 

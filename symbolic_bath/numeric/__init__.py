@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from symbolic_bath.numeric.chains import Chain
-    from symbolic_bath.numeric.exporting import export
-    from symbolic_bath.numeric.functions import lambdify
+    from symbolic_bath.numeric.codegen.exporting import export
+    from symbolic_bath.numeric.codegen.functions import lambdify
     from symbolic_bath.numeric.odes import right_hand_side
     from symbolic_bath.numeric.propagators import oscillator, qubit
     from symbolic_bath.numeric.qutip_objects import to_qutip
@@ -16,8 +16,8 @@ __all__ = ["Chain", "export", "lambdify", "oscillator", "qubit", "right_hand_sid
 # Each module is loaded on first use, so that nobody pays for NumPy or SymPy without needing it.
 _MODULES = {
     "Chain": "chains",
-    "export": "exporting",
-    "lambdify": "functions",
+    "export": "codegen.exporting",
+    "lambdify": "codegen.functions",
     "oscillator": "propagators",
     "qubit": "propagators",
     "right_hand_side": "odes",

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 from scipy import sparse
 
-from symbolic_bath.baths.moments import MomentEquations
+from symbolic_bath.baths.moments.equations import MomentEquations
 from symbolic_bath.errors import InputError
 from symbolic_bath.numeric.parameters import Parameters, number
 

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.node import as_expression
 from symbolic_bath.errors import InputError
-from symbolic_bath.numeric.functions import lambdify
+from symbolic_bath.numeric.codegen.functions import lambdify
 
 
 class Parameters:

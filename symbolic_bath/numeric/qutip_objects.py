@@ -15,8 +15,8 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.algebra.compounds import Exp, Shorthand
 from symbolic_bath.algebra.modes import BOSON, FERMION, SPIN, Mode, modes_of
 from symbolic_bath.algebra.node import Dagger
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import Raise, as_modes
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
 from symbolic_bath.algebra.states import Bra, CoherentKet, FockKet, Ket
 from symbolic_bath.baths.lindbladian import Lindbladian
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError

@@ -9,15 +9,15 @@ from typing import TypeVar
 import sympy as sp
 
 from symbolic_bath.algebra.adopt import adopt
-from symbolic_bath.algebra.mode_ranges import indices_in_range
 from symbolic_bath.algebra.node import Node
+from symbolic_bath.algebra.polynomials.mode_ranges import indices_in_range
 from symbolic_bath.algebra.states import PartialTrace, Trace
 from symbolic_bath.algebra.unattached import attached
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, SymbolicBathError
 from symbolic_bath.proof.counterexample import Search, find_counterexample
 from symbolic_bath.proof.domains import describe_domains, with_default_domains
-from symbolic_bath.proof.provers import ProofSearch, reported_failure
+from symbolic_bath.proof.provers.search import ProofSearch, reported_failure
 from symbolic_bath.proof.verdict import Verdict
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions, exact
 from symbolic_bath.scalars.evidence import Proof

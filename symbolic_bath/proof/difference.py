@@ -4,7 +4,7 @@ import sympy as sp
 
 from symbolic_bath.algebra.compounds import Propagator
 from symbolic_bath.algebra.node import Node
-from symbolic_bath.algebra.ordering import normal_order
+from symbolic_bath.algebra.polynomials.ordering import normal_order
 from symbolic_bath.algebra.states import Ket, PartialTrace, Trace
 from symbolic_bath.errors import SymbolicBathError
 from symbolic_bath.scalars.assumptions import Assumptions
@@ -19,7 +19,7 @@ def simple_difference(difference: sp.Expr, assumptions: Assumptions) -> sp.Expr 
         return None
     try:
         if difference.has(Ket, Trace, PartialTrace):
-            from symbolic_bath.proof.fock_values import evaluate
+            from symbolic_bath.proof.provers.fock_values import evaluate
 
             if (simple := evaluate(difference, assumptions)) == difference:
                 return None

@@ -10,15 +10,15 @@ from sympy.logic.boolalg import Boolean
 from symbolic_bath.algebra.modes import SPIN
 from symbolic_bath.algebra.operators import Lower, Operator
 from symbolic_bath.proof.verdict import Verdict
-from symbolic_bath.reading.declarations import Declarations
-from symbolic_bath.reading.faults import BeyondError, ReadError
-from symbolic_bath.reading.inlining import Definition, definition, sign_cases
-from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.judging import Clock, Link, judge, together
-from symbolic_bath.reading.kinds import OCCUPATION
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.syntax import Tree, key
-from symbolic_bath.reading.vocabulary import EQUALITIES, IMPLICATIONS
+from symbolic_bath.reading.meaning.declarations import Declarations
+from symbolic_bath.reading.meaning.inlining import Definition, definition, sign_cases
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.meaning.kinds import OCCUPATION
+from symbolic_bath.reading.parsing.faults import BeyondError, ReadError
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.syntax import Tree, key
+from symbolic_bath.reading.parsing.vocabulary import EQUALITIES, IMPLICATIONS
 
 
 def verify_display(

@@ -7,14 +7,14 @@ import sympy as sp
 
 from symbolic_bath.deadline import within
 from symbolic_bath.proof.deciding import DEFAULT_SECONDS
-from symbolic_bath.reading.conditions import Conditions
-from symbolic_bath.reading.declarations import Declarations
-from symbolic_bath.reading.faults import ReadError
-from symbolic_bath.reading.interpreter import Interpreter
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.relations import relation
-from symbolic_bath.reading.source import Preamble
-from symbolic_bath.reading.vocabulary import EQUALITIES
+from symbolic_bath.reading.meaning.conditions import Conditions
+from symbolic_bath.reading.meaning.declarations import Declarations
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.meaning.relations import relation
+from symbolic_bath.reading.parsing.faults import ReadError
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.source import Preamble
+from symbolic_bath.reading.parsing.vocabulary import EQUALITIES
 
 
 def parse_latex(

@@ -15,18 +15,18 @@ from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError
 from symbolic_bath.proof.deciding import DEFAULT_SECONDS, decide
 from symbolic_bath.proof.verdict import Verdict
-from symbolic_bath.reading.conditions import Conditions
-from symbolic_bath.reading.context import NO_CONTEXT, Context, Guess
-from symbolic_bath.reading.declarations import NO_DECLARATIONS, Declarations
-from symbolic_bath.reading.faults import BeyondError, ReadError
-from symbolic_bath.reading.inlining import Definition, sign_cases
-from symbolic_bath.reading.interpreter import Interpreter
-from symbolic_bath.reading.kinds import described
-from symbolic_bath.reading.layout import Statement
+from symbolic_bath.reading.meaning.conditions import Conditions
+from symbolic_bath.reading.meaning.context import NO_CONTEXT, Context, Guess
+from symbolic_bath.reading.meaning.declarations import NO_DECLARATIONS, Declarations
+from symbolic_bath.reading.meaning.inlining import Definition, sign_cases
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.meaning.kinds import described
+from symbolic_bath.reading.parsing.faults import BeyondError, ReadError
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.tokens import Token
+from symbolic_bath.reading.parsing.vocabulary import EQUALITIES
 from symbolic_bath.reading.suspicions import note_non_identities
-from symbolic_bath.reading.tokens import Token
 from symbolic_bath.reading.unifying import unified
-from symbolic_bath.reading.vocabulary import EQUALITIES
 from symbolic_bath.scalars.assumptions import Assumptions
 
 _WORST_FIRST = ("refuted", "undecided", "proved")
@@ -200,7 +200,7 @@ def _modes_in_range(lhs: sp.Expr, rhs: sp.Expr) -> tuple[Boolean, ...]:
     sides = sp.Tuple(lhs, rhs)
     if not sides.has(sp.Sum, sp.Product) or not any(x.index for x in modes_of(sides)):
         return ()
-    from symbolic_bath.algebra.mode_ranges import indices_in_range
+    from symbolic_bath.algebra.polynomials.mode_ranges import indices_in_range
 
     return indices_in_range(sides, Assumptions())
 

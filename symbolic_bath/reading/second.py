@@ -18,12 +18,12 @@ from symbolic_bath.errors import SymbolicBathError, UnsupportedError
 from symbolic_bath.printing.names import symbol_name
 from symbolic_bath.proof.counterexample import find_counterexample
 from symbolic_bath.proof.domains import with_default_domains
-from symbolic_bath.reading import vocabulary as known
-from symbolic_bath.reading.conditions import Conditions
-from symbolic_bath.reading.declarations import Declarations
-from symbolic_bath.reading.interpreter import Interpreter
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.tokens import tokenize
+from symbolic_bath.reading.meaning.conditions import Conditions
+from symbolic_bath.reading.meaning.declarations import Declarations
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.parsing import vocabulary as known
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.tokens import tokenize
 from symbolic_bath.scalars.assumptions import exact
 
 # Nothing else is handed over: some of its commands compute, or assign to its global variables.

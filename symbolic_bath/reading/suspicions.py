@@ -5,7 +5,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.node import Node
 from symbolic_bath.algebra.operators import Operator
-from symbolic_bath.reading.interpreter import Interpreter
+from symbolic_bath.reading.meaning.interpreter import Interpreter
 
 # Capitals that stand for operators more often than for numbers: not E, F or J.
 _OPERATOR_LETTERS = frozenset("ABCDGHKLMNOPQRSTUVWXYZ")

@@ -13,16 +13,16 @@ from symbolic_bath.algebra.adopt import adopt
 from symbolic_bath.errors import InputError
 from symbolic_bath.proof.deciding import DEFAULT_SECONDS, decide
 from symbolic_bath.proof.verdict import Verdict
-from symbolic_bath.reading.conditions import Conditions
-from symbolic_bath.reading.context import Context
-from symbolic_bath.reading.declarations import Declarations
 from symbolic_bath.reading.displays import verify_display
-from symbolic_bath.reading.faults import ReadError
-from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.judging import Clock, judge, with_reading
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.source import Preamble
-from symbolic_bath.reading.syntax import Tree
+from symbolic_bath.reading.meaning.conditions import Conditions
+from symbolic_bath.reading.meaning.context import Context
+from symbolic_bath.reading.meaning.declarations import Declarations
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.parsing.faults import ReadError
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.source import Preamble
+from symbolic_bath.reading.parsing.syntax import Tree
 from symbolic_bath.reading.unifying import unified
 from symbolic_bath.scalars.assumptions import Assumptions
 

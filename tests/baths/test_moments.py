@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 import symbolic_bath as sb
 from symbolic_bath import InputError, Lindbladian, UnsupportedError, dagger, numeric
-from symbolic_bath.baths import moments_solving
+from symbolic_bath.baths.moments import solving as moments_solving
 
 qutip = pytest.importorskip("qutip")
 

@@ -10,10 +10,10 @@ from symbolic_bath.derivations import APPENDICES, EXPORTS, SCRIPTS
 from symbolic_bath.cli.main import main
 from symbolic_bath.printing.document import document
 from symbolic_bath.printing.pdf import typeset
-from symbolic_bath.proof.derivation import section_of
+from symbolic_bath.proof.deriving.derivation import section_of
+from symbolic_bath.proof.deriving.scripts import ScriptStepError, find_script
 from symbolic_bath.proof.evaluation.claim import Claim
 from symbolic_bath.proof.evaluation.search import Effort, Hunt
-from symbolic_bath.proof.scripts import ScriptStepError, find_script
 
 # script: (the step that must fail, the text as it is, the text with a slip)
 SLIPS = {

@@ -10,7 +10,7 @@ from bundled import derived, worker_for
 
 from symbolic_bath import numeric
 from symbolic_bath.cli.main import main
-from symbolic_bath.proof import scripts
+from symbolic_bath.proof.deriving import scripts
 
 ELEMENTS = [
     (2, 1, 3, 2, 0.7, 1.3, 0.4, 3.0),

@@ -4,7 +4,7 @@ import sympy as sp
 import symbolic_bath as sb
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.proof.deciding import decide
-from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.proof.provers.search import ProofSearch
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS, Assumptions
 
 a, c, S = sb.boson("a"), sb.fermion("c"), sb.spin("S")
@@ -148,7 +148,7 @@ def test_an_integer_with_few_values_is_tried_at_each():
 
 
 def test_a_failure_inside_a_prover_is_a_warning_and_no_verdict(monkeypatch):
-    monkeypatch.setattr("symbolic_bath.proof.provers.without_tensors", lambda claim: 1 / 0)
+    monkeypatch.setattr("symbolic_bath.proof.provers.search.without_tensors", lambda claim: 1 / 0)
     with pytest.warns(RuntimeWarning, match="ZeroDivisionError"):
         verdict = decide(a * ad, ad * a + 1)
     assert verdict.status == "undecided"

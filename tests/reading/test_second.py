@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symbolic_bath as sb
-from symbolic_bath.reading.declarations import NO_DECLARATIONS
+from symbolic_bath.reading.meaning.declarations import NO_DECLARATIONS
+from symbolic_bath.reading.parsing.source import Preamble
 from symbolic_bath.reading.second import opinions, second_reader
-from symbolic_bath.reading.source import Preamble
 
 pytestmark = pytest.mark.skipif(
     not importlib.util.find_spec("latex2sympy2"), reason="latex2sympy2 is not installed"

@@ -3,17 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from symbolic_bath.reading.declarations import looked_up
 from symbolic_bath.reading.documents.ellipses import Sizer
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Entry, Glossary, closure
 from symbolic_bath.reading.documents.scopes import Scope
 from symbolic_bath.reading.documents.trees import free_names, is_time, time_order
-from symbolic_bath.reading.inlining import Definition
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.survey import DOTS
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, core, is_round, key, parts, spelled
-from symbolic_bath.reading.vocabulary import THIN
+from symbolic_bath.reading.meaning.declarations import looked_up
+from symbolic_bath.reading.meaning.inlining import Definition
+from symbolic_bath.reading.meaning.survey import DOTS
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.syntax import (
+    EMPTY,
+    Tree,
+    combined,
+    core,
+    is_round,
+    key,
+    parts,
+    spelled,
+)
+from symbolic_bath.reading.parsing.vocabulary import THIN
 
 # The kinds of tree for a whole side, and for a defined operator at a later time.
 SIDE, EVOLVED = "side", "evolved"

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symbolic_bath.reading.documents.markdown import Cell
-from symbolic_bath.reading.tokens import PARAGRAPH, Token, joined
-from symbolic_bath.reading.vocabulary import commands
+from symbolic_bath.reading.parsing.tokens import PARAGRAPH, Token, joined
+from symbolic_bath.reading.parsing.vocabulary import commands
 
 COMMENT = "%symbolic-bath:"
 ENVIRONMENTS = frozenset(

@@ -21,9 +21,9 @@ from symbolic_bath.reading.documents.shapes import (
 )
 from symbolic_bath.reading.documents.trees import call_parts, mentions
 from symbolic_bath.reading.documents.trials import Trial
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.syntax import Tree, core, key
-from symbolic_bath.reading.vocabulary import EQUALITIES, IMPLICATIONS
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.syntax import Tree, core, key
+from symbolic_bath.reading.parsing.vocabulary import EQUALITIES, IMPLICATIONS
 
 # Words beside which an equation is a demand, a special case or an approximation.
 _CUES = re.compile(

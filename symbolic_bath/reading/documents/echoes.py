@@ -9,7 +9,7 @@ from symbolic_bath.reading.documents.examining import Identity, Ruling
 from symbolic_bath.reading.documents.findings import Outcome
 from symbolic_bath.reading.documents.glossary import Entry
 from symbolic_bath.reading.documents.trees import mentions
-from symbolic_bath.reading.inlining import definition
+from symbolic_bath.reading.meaning.inlining import definition
 
 Rulings = Mapping[Claim, Ruling]
 

@@ -4,8 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from symbolic_bath.reading.documents.trees import is_letter, number
-from symbolic_bath.reading.faults import BeyondError
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, factors, is_plain, key, parts
+from symbolic_bath.reading.parsing.faults import BeyondError
+from symbolic_bath.reading.parsing.syntax import (
+    EMPTY,
+    Tree,
+    combined,
+    factors,
+    is_plain,
+    key,
+    parts,
+)
 
 
 class Sizer:
@@ -14,9 +22,9 @@ class Sizer:
     Where the two ends of an ellipsis follow no common pattern, only the size at which it stands
     for nothing can be written out: any other raises `BeyondError`.
 
-    >>> from symbolic_bath.reading.layout import statements
-    >>> from symbolic_bath.reading.syntax import spelled
-    >>> from symbolic_bath.reading.tokens import tokenize
+    >>> from symbolic_bath.reading.parsing.layout import statements
+    >>> from symbolic_bath.reading.parsing.syntax import spelled
+    >>> from symbolic_bath.reading.parsing.tokens import tokenize
     >>> [formula] = statements(tokenize(r"c\, x_N y_N \cdots x_1 y_1"))
     >>> spelled(Sizer("N", 3).written_out(formula.sides[0]))
     'cx_3y_3x_2y_2x_1y_1'

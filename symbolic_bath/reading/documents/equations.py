@@ -8,11 +8,11 @@ from symbolic_bath.reading.documents.displays import Display, displays
 from symbolic_bath.reading.documents.scopes import Scope
 from symbolic_bath.reading.documents.settings import Setting, settings
 from symbolic_bath.reading.documents.sources import Loader
-from symbolic_bath.reading.faults import ReadError
-from symbolic_bath.reading.layout import Statement, statements
-from symbolic_bath.reading.macros import FAILED
-from symbolic_bath.reading.tokens import Token
-from symbolic_bath.reading.vocabulary import RELATIONS, SYNONYMS
+from symbolic_bath.reading.parsing.faults import ReadError
+from symbolic_bath.reading.parsing.layout import Statement, statements
+from symbolic_bath.reading.parsing.macros import FAILED
+from symbolic_bath.reading.parsing.tokens import Token
+from symbolic_bath.reading.parsing.vocabulary import RELATIONS, SYNONYMS
 
 _TELLING = RELATIONS | {r"\hat"}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from symbolic_bath.algebra.modes import modes_of
 from symbolic_bath.deadline import TimeLimitError, within
 from symbolic_bath.errors import InputError, LimitError, UnsupportedError
-from symbolic_bath.proof.provers import reported_failure
+from symbolic_bath.proof.provers.search import reported_failure
 from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.doubts import doubts
 from symbolic_bath.reading.documents.equations import Equation
@@ -14,10 +14,10 @@ from symbolic_bath.reading.documents.findings import Outcome
 from symbolic_bath.reading.documents.physics import is_motion, requirements
 from symbolic_bath.reading.documents.shapes import quantities
 from symbolic_bath.reading.documents.trials import Trial, tried
-from symbolic_bath.reading.faults import BeyondError, ReadError
-from symbolic_bath.reading.interpreter import Interpreter
 from symbolic_bath.reading.judging import Clock
-from symbolic_bath.reading.vocabulary import EQUALITIES
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.parsing.faults import BeyondError, ReadError
+from symbolic_bath.reading.parsing.vocabulary import EQUALITIES
 
 Identity = tuple[int, str]
 

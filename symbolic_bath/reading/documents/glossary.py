@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.states import as_initial, state_parts
 from symbolic_bath.reading.documents.trees import call_parts, free_names, is_time, mentions
-from symbolic_bath.reading.inlining import Definition, definition, sign_cases
-from symbolic_bath.reading.labels import COUNTING
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.syntax import Tree, is_plain, key, stem
-from symbolic_bath.reading.tokens import Token
+from symbolic_bath.reading.meaning.inlining import Definition, definition, sign_cases
+from symbolic_bath.reading.meaning.labels import COUNTING
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.syntax import Tree, is_plain, key, stem
+from symbolic_bath.reading.parsing.tokens import Token
 
 # The kinds of tree that stand for an operator which linear equations define, and within them.
 SOLUTION, UNKNOWN = "solution", "unknown"

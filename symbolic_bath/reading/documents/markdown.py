@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symbolic_bath.errors import InputError
-from symbolic_bath.reading.tokens import Source
+from symbolic_bath.reading.parsing.tokens import Source
 
 _PART = re.compile(
     r"""^[ \t>]*(?P<fence>`{3,}|~{3,})[ \t]*(?P<language>[^\n`]*)\n

@@ -7,23 +7,23 @@ import sympy as sp
 from symbolic_bath.algebra.arrays import MatrixLiteral, Tensor
 from symbolic_bath.algebra.building import element, ket
 from symbolic_bath.algebra.compounds import Evolved, Propagator
-from symbolic_bath.algebra.derivatives import differentiated
+from symbolic_bath.algebra.dynamics.derivatives import differentiated
 from symbolic_bath.algebra.modes import BOSON, SPIN, Mode
 from symbolic_bath.algebra.operators import DENSITY, HERMITIAN, Operator, operator
 from symbolic_bath.algebra.states import FockKet
 from symbolic_bath.errors import UnsupportedError
-from symbolic_bath.proof.tensors import without_tensors
-from symbolic_bath.reading.context import Context
+from symbolic_bath.proof.provers.tensors import without_tensors
 from symbolic_bath.reading.documents import solving
 from symbolic_bath.reading.documents.claims import EVOLVED, SIDE, Claim
 from symbolic_bath.reading.documents.glossary import SOLUTION, UNKNOWN, Entry
 from symbolic_bath.reading.documents.states import state_parts
 from symbolic_bath.reading.documents.subsystems import WHOLE, Subsystems
 from symbolic_bath.reading.documents.trees import is_time, mentions
-from symbolic_bath.reading.faults import BeyondError
-from symbolic_bath.reading.inlining import inlined
-from symbolic_bath.reading.interpreter import Interpreter
-from symbolic_bath.reading.syntax import DEFINED, Tree, key, name, spelled
+from symbolic_bath.reading.meaning.context import Context
+from symbolic_bath.reading.meaning.inlining import inlined
+from symbolic_bath.reading.meaning.interpreter import Interpreter
+from symbolic_bath.reading.parsing.faults import BeyondError
+from symbolic_bath.reading.parsing.syntax import DEFINED, Tree, key, name, spelled
 
 _NEEDS_DYNAMICS = "this depends on how the state evolves: declare a hamiltonian"
 

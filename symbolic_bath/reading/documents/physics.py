@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from symbolic_bath.reading.declarations import Declarations, looked_up
 from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.states import state_parts
 from symbolic_bath.reading.documents.trees import (
@@ -20,8 +19,9 @@ from symbolic_bath.reading.documents.trees import (
     time_order,
     traced,
 )
-from symbolic_bath.reading.keywords import MODE_KINDS
-from symbolic_bath.reading.syntax import (
+from symbolic_bath.reading.meaning.declarations import Declarations, looked_up
+from symbolic_bath.reading.meaning.keywords import MODE_KINDS
+from symbolic_bath.reading.parsing.syntax import (
     EMPTY,
     Tree,
     bare,

@@ -8,8 +8,8 @@ from symbolic_bath.printing.document import PREAMBLE
 from symbolic_bath.printing.names import escape
 from symbolic_bath.reading.documents.findings import FLAGGED, Finding, summary
 from symbolic_bath.reading.documents.typesetting import printed, sign
-from symbolic_bath.reading.faults import caret
-from symbolic_bath.reading.layout import Statement
+from symbolic_bath.reading.parsing.faults import caret
+from symbolic_bath.reading.parsing.layout import Statement
 
 _COLOURS = {"proved": "0,0.45,0.15", **dict.fromkeys(FLAGGED, "0.8,0,0")}
 _GREY = "0.35,0.35,0.35"

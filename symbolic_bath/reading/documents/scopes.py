@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from symbolic_bath.errors import InputError
-from symbolic_bath.reading.declarations import NO_DECLARATIONS, Declarations
 from symbolic_bath.reading.documents.trees import call_parts
-from symbolic_bath.reading.faults import ReadError
-from symbolic_bath.reading.keywords import MODE_KINDS, ROLES
-from symbolic_bath.reading.layout import Statement, statements
-from symbolic_bath.reading.macros import Macros
-from symbolic_bath.reading.syntax import EMPTY, Tree, combined, key, parts, spelled, stem
-from symbolic_bath.reading.tokens import tokenize
+from symbolic_bath.reading.meaning.declarations import NO_DECLARATIONS, Declarations
+from symbolic_bath.reading.meaning.keywords import MODE_KINDS, ROLES
+from symbolic_bath.reading.parsing.faults import ReadError
+from symbolic_bath.reading.parsing.layout import Statement, statements
+from symbolic_bath.reading.parsing.macros import Macros
+from symbolic_bath.reading.parsing.syntax import EMPTY, Tree, combined, key, parts, spelled, stem
+from symbolic_bath.reading.parsing.tokens import tokenize
 
 MAX_SIZE = 6
 KEYS = (*ROLES, *"convention subsystem state hamiltonian assume define size".split())

@@ -11,7 +11,7 @@ from symbolic_bath.errors import InputError
 from symbolic_bath.reading.documents.decoding import read_text
 from symbolic_bath.reading.documents.displays import COMMENT, Display
 from symbolic_bath.reading.documents.scopes import Scope, declared
-from symbolic_bath.reading.macros import Macros
+from symbolic_bath.reading.parsing.macros import Macros
 
 FORMAT = 1
 _DIRECTIONS = ("definition", "skip")

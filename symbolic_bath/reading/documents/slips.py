@@ -9,10 +9,10 @@ from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Glossary
 from symbolic_bath.reading.documents.states import state_parts
 from symbolic_bath.reading.documents.trees import indices_of, mentions, summed_indices
-from symbolic_bath.reading.faults import UnbalancedError
-from symbolic_bath.reading.layout import Statement
-from symbolic_bath.reading.syntax import Tree, key, stem
-from symbolic_bath.reading.vocabulary import BARS, SYNONYMS
+from symbolic_bath.reading.parsing.faults import UnbalancedError
+from symbolic_bath.reading.parsing.layout import Statement
+from symbolic_bath.reading.parsing.syntax import Tree, key, stem
+from symbolic_bath.reading.parsing.vocabulary import BARS, SYNONYMS
 
 _NEARBY = 6
 # Operators that need no introduction.

@@ -8,16 +8,16 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_bath.algebra.building import thermal, trace
 from symbolic_bath.algebra.compounds import Evolved, Propagator
-from symbolic_bath.algebra.heisenberg import heisenberg
+from symbolic_bath.algebra.dynamics.heisenberg import heisenberg
 from symbolic_bath.algebra.modes import SPIN, Mode, modes_of
 from symbolic_bath.algebra.node import Dagger, Node, adjoint
-from symbolic_bath.algebra.normal_form import NormalForm
 from symbolic_bath.algebra.operators import DENSITY, Ladder, Lower, Operator, Raise
+from symbolic_bath.algebra.polynomials.normal_form import NormalForm
 from symbolic_bath.algebra.states import Trace, support_of
 from symbolic_bath.algebra.substitution import substituted
 from symbolic_bath.errors import LimitError, UnsupportedError
-from symbolic_bath.proof.fock_values import evaluate
-from symbolic_bath.proof.provers import ProofSearch
+from symbolic_bath.proof.provers.fock_values import evaluate
+from symbolic_bath.proof.provers.search import ProofSearch
 from symbolic_bath.scalars.assumptions import NO_ASSUMPTIONS
 from symbolic_bath.scalars.integrals import definite_integral
 from symbolic_bath.scalars.tidy import tidy

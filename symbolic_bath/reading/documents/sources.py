@@ -8,16 +8,16 @@ from functools import partial
 from pathlib import Path
 
 from symbolic_bath.errors import InputError, LimitError
-from symbolic_bath.reading import vocabulary as known
-from symbolic_bath.reading.defining import Command, Environment, Macro
 from symbolic_bath.reading.documents.decoding import read_text
 from symbolic_bath.reading.documents.displays import COMMENT, ENVIRONMENTS, STRUCTURE
 from symbolic_bath.reading.documents.markdown import as_latex, notebook_cells
-from symbolic_bath.reading.faults import ReadError, ReadLimitError
-from symbolic_bath.reading.macros import Macros
-from symbolic_bath.reading.packages import SHORTHANDS
-from symbolic_bath.reading.stream import Stream
-from symbolic_bath.reading.tokens import PARAGRAPH, SPACE, Source, Token, tokenize
+from symbolic_bath.reading.parsing import vocabulary as known
+from symbolic_bath.reading.parsing.defining import Command, Environment, Macro
+from symbolic_bath.reading.parsing.faults import ReadError, ReadLimitError
+from symbolic_bath.reading.parsing.macros import Macros
+from symbolic_bath.reading.parsing.packages import SHORTHANDS
+from symbolic_bath.reading.parsing.stream import Stream
+from symbolic_bath.reading.parsing.tokens import PARAGRAPH, SPACE, Source, Token, tokenize
 
 MAX_CHARACTERS = 5_000_000
 MAX_INCLUSIONS = 2_000

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from symbolic_bath.reading.documents.scopes import Scope
-from symbolic_bath.reading.syntax import EMPTY, Tree, entries, spelled
+from symbolic_bath.reading.parsing.syntax import EMPTY, Tree, entries, spelled
 
 # The rows of a spin's matrix are 1 and 2, the excited state first; its levels are 1 and 0.
 _LEVELS = {"1": 1, "e": 1, "2": 0, "0": 0, "g": 0}

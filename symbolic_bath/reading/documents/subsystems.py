@@ -9,8 +9,8 @@ from symbolic_bath.reading.documents.claims import Claim
 from symbolic_bath.reading.documents.glossary import Entry
 from symbolic_bath.reading.documents.states import StateParts, as_initial, state_parts
 from symbolic_bath.reading.documents.trees import mentions
-from symbolic_bath.reading.faults import BeyondError
-from symbolic_bath.reading.syntax import EMPTY, Tree, key, name, parts, spelled, stem
+from symbolic_bath.reading.parsing.faults import BeyondError
+from symbolic_bath.reading.parsing.syntax import EMPTY, Tree, key, name, parts, spelled, stem
 
 WHOLE = ""
 

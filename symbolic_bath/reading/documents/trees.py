@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from symbolic_bath.reading.survey import DOTS, summation_indices
-from symbolic_bath.reading.syntax import EMPTY, Tree, factors, is_plain, key
+from symbolic_bath.reading.meaning.survey import DOTS, summation_indices
+from symbolic_bath.reading.parsing.syntax import EMPTY, Tree, factors, is_plain, key
 
 
 def mentions(*trees: Tree) -> Iterator[Tree]:

@@ -11,10 +11,10 @@ from symbolic_bath.reading.documents.equations import Equation
 from symbolic_bath.reading.documents.glossary import Entry
 from symbolic_bath.reading.documents.meanings import Meanings, View
 from symbolic_bath.reading.documents.trees import differentiated, mentions, time_order
-from symbolic_bath.reading.faults import BeyondError
 from symbolic_bath.reading.judging import Clock, Link, judge, together
-from symbolic_bath.reading.survey import DOTS
-from symbolic_bath.reading.syntax import EMPTY, Tree, factors, name
+from symbolic_bath.reading.meaning.survey import DOTS
+from symbolic_bath.reading.parsing.faults import BeyondError
+from symbolic_bath.reading.parsing.syntax import EMPTY, Tree, factors, name
 
 _NEARBY = 60
 _GLANCE = 0.25

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from symbolic_bath.printing.marks import BEFORE_FACTOR, BEFORE_TERM, CLOSE, OPEN, unmarked
 from symbolic_bath.printing.names import GREEK, escape
-from symbolic_bath.reading.syntax import Tree, parts
-from symbolic_bath.reading.vocabulary import TIMES, commands
+from symbolic_bath.reading.parsing.syntax import Tree, parts
+from symbolic_bath.reading.parsing.vocabulary import TIMES, commands
 
 # What amsmath and amssymb print as it is.
 _SIGNS = commands(

@@ -4,7 +4,7 @@ import pytest
 
 from symbolic_bath.errors import InputError, LimitError
 from symbolic_bath.reading.documents.equations import read_equations
-from symbolic_bath.reading.syntax import spelled
+from symbolic_bath.reading.parsing.syntax import spelled
 
 TEXT = "Größe\n\\begin{equation}\\label{maß}\nx = y\n\\end{equation}\n"
 

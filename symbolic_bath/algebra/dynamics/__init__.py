@@ -1,0 +1,1 @@
+"""Exponentials, derivatives, Heisenberg evolution and normal modes."""

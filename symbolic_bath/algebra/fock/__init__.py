@@ -1,0 +1,1 @@
+"""Symbolic powers, Fock states and traces."""

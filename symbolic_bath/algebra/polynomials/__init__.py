@@ -1,0 +1,1 @@
+"""Normally ordered polynomials, and words with arbitrary operators."""

@@ -1,0 +1,1 @@
+"""Equations of motion of mean values, and their solutions."""

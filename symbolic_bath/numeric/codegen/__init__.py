@@ -1,0 +1,1 @@
+"""One translation of expressions into Python, JAX and C."""

@@ -1,0 +1,1 @@
+"""Derivations: their steps, definitions and lemmas, and running their scripts."""

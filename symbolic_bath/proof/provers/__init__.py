@@ -1,0 +1,1 @@
+"""The provers for operator claims, and the search through them."""

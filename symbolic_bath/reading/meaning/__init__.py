@@ -1,0 +1,1 @@
+"""From syntax trees to expressions, under declarations and guesses."""

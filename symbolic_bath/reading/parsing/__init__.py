@@ -1,0 +1,1 @@
+"""From LaTeX to syntax trees, with no knowledge of what the names mean."""
