@@ -1,10 +1,10 @@
 """Tasks on several cores, in processes that are replaced when they overrun or die."""
 
+import glob
 import multiprocessing
 import os
 import signal
 import sys
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -57,7 +57,8 @@ def completed(
 class _Worker(Generic[Result]):
     def __init__(self, tasks: Sequence[Callable[[], Result]]) -> None:
         # Forking saves importing SymPy again, but is safe only on Linux and with one thread.
-        forks = sys.platform == "linux" and threading.active_count() == 1
+        # The threads of libraries such as JAX count too, and only the kernel knows of those.
+        forks = sys.platform == "linux" and len(glob.glob("/proc/self/task/*")) == 1
         context = (
             multiprocessing.get_context("fork") if forks else multiprocessing.get_context("spawn")
         )
