@@ -99,3 +99,13 @@ def test_the_report_typesets_our_printing_and_none_of_the_authors_commands(paper
     assert r"a^{\dagger}" in text
     if shutil.which("pdflatex"):
         assert typeset(text).warnings == ()
+
+
+def test_a_definition_in_the_prose_is_not_cited_as_the_display_after_it(tmp_path, capsys):
+    path = tmp_path / "draft.tex"
+    path.write_text(
+        r"Let $\hat N = \hat a^\dagger \hat a$. Then"
+        r"\begin{equation}\label{lower} [\hat N, \hat a] = -\hat a \end{equation}"
+    )
+    assert main(["check", str(path), "--jobs", "1"]) == 0
+    assert "using the text before (lower)" in capsys.readouterr().out

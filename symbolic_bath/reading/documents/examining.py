@@ -137,8 +137,11 @@ def _refutation(trial: Trial, failure: str = "") -> Outcome:
 def _grounds(trial: Trial) -> Iterator[tuple[str, str]]:
     """The case, the other equations and, if any name was guessed, the reading of a verdict."""
     yield from trial.notes
-    origins = (entry.origin for entry in sorted(trial.entries, key=lambda x: x.identity))
-    yield from (("using", equation.name) for equation in (*origins, trial.cites) if equation)
+    for entry in sorted(trial.entries, key=lambda x: x.identity):
+        if entry.origin:
+            yield "using", "the text before " * entry.is_inline + entry.origin.name
+    if trial.cites:
+        yield "using", trial.cites.name
     if trial.link.unknown:
         yield from (("reading", f"[{line}]") for line in trial.link.verdict.assumptions)
 
