@@ -76,3 +76,10 @@ def test_bundled_scripts_give_the_same_bytes_in_other_processes_and_keep_their_o
     report = json.loads((tmp_path / "1" / "report.json").read_text())
     assert [entry["name"] for entry in report["derivations"]] == ["gain", "D"]
     assert (tmp_path / "1" / "D.tex").read_bytes() == (tmp_path / "2" / "D.tex").read_bytes()
+
+
+def test_a_file_in_place_of_the_folder_is_named_and_kept(derive, tmp_path, capsys):
+    (tmp_path / "out").write_text("mine")
+    assert derive(SCRIPT.format(right="1 + sb.dagger(a) * a")) == 2
+    assert "out is not a folder" in capsys.readouterr().err
+    assert (tmp_path / "out").read_text() == "mine"

@@ -48,7 +48,7 @@ def find_script(name_or_path: str | Path) -> Path:
         if text.lower() in (name.lower(), stem):
             return Path(derivations.__file__).with_name(f"{stem}.py")
     path = Path(text)
-    if path.suffix != ".py":
+    if path.suffix.lower() != ".py":
         known = ", ".join(derivations.SCRIPTS)
         raise InputError(f"no derivation is named {text!r}: give one of {known}, or a FILE.py")
     if not path.is_file():
