@@ -90,13 +90,13 @@ class _Trial:
         search = self._search("full" if search_first else "quick", _FIRST_SEARCH_SHARE)
         if not search.counterexample:
             if proof := self._timed(_PROOF_SHARE, lambda: self._prove(claims), _FIRST_TURN_SECONDS):
-                return self._proved(proof)
+                return self._proved(proof, search)
             if not search_first:
                 search = max(self._search("full", 1.0), search, key=_weight)
         if not search.counterexample and self._timed_out and self._left() > _FIRST_TURN_SECONDS:
             self._timed_out, self._provers = False, ProofSearch()
             if proof := self._timed(1.0, lambda: self._prove(claims)):
-                return self._proved(proof)
+                return self._proved(proof, search)
         if not search.counterexample:
             return Verdict("undecided", reason=self._why_undecided(search))
         difference = self._timed(_DIFFERENCE_SHARE, self._difference, _DIFFERENCE_SECONDS)
@@ -131,12 +131,13 @@ class _Trial:
                     return reduction + Proof(conditions=given) + proof
         return None
 
-    def _proved(self, proof: Proof) -> Verdict:
+    def _proved(self, proof: Proof, search: Search) -> Verdict:
         # SymPy cancels equal terms at once, so no prover has seen whether these exist.
         difference = self._lhs - self._rhs
         risky = sp.Tuple(self._lhs, self._rhs).atoms(sp.Sum, sp.Integral, Trace, PartialTrace)
         unseen = [part for part in risky if _may_diverge(part) and not difference.has(part)]
-        if any(isinstance(x, sp.Sum) and not x.has(Node) for x in unseen) and not self._exists():
+        shares_a_sum = any(isinstance(x, sp.Sum) and not x.has(Node) for x in unseen)
+        if shares_a_sum and not (search.agreed or self._search("full", 1.0).agreed):
             reason = "the sides share a sum, and no point was found at which it is defined"
             return Verdict("undecided", reason=reason)
         if unseen:
@@ -147,10 +148,6 @@ class _Trial:
             conditions=tuple(x for x in proof.conditions if x is not sp.true),
             axioms=proof.axioms,
         )
-
-    def _exists(self) -> bool:
-        """Whether the evaluator finds a point at which both sides have a value."""
-        return any(self._search(effort, 1.0).agreed for effort in ("quick", "full"))
 
     def _why_undecided(self, search: Search) -> str:
         if self._timed_out:
