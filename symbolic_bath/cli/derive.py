@@ -47,10 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
     done: list[appendices.Appendix] = []
     for outcome in _outcomes(scripts):
         done += outcome.appendices
-        if outcome.failed:
+        if outcome.step_status:
             report = appendices.write_report(done, arguments.out)
             print(f"{outcome.error}\nWrote only {report}.", file=sys.stderr)
-            return EXIT_STATUS["undecided" if outcome.failed == "undecided" else "refuted"]
+            return outcome.step_status
         if outcome.error:
             raise InputError(outcome.error)
         for appendix in outcome.appendices:

@@ -34,13 +34,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from symbolic_bath.proof.deriving.scripts import ScriptStepError
-    from symbolic_bath.proof.verdict import EXIT_STATUS
 
     try:
         _export(arguments)
     except ScriptStepError as error:
         print(f"{error}\nNothing was exported.", file=sys.stderr)
-        return EXIT_STATUS["undecided" if error.step.verdict == "undecided" else "refuted"]
+        return error.exit_status
     return 0
 
 

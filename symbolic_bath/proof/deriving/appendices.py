@@ -28,12 +28,14 @@ class Appendix:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The appendices of one script. If it stopped, `error` says why, and `failed` is the verdict
-    of the step at fault, if any."""
+    """The appendices of one script, and the `error` at which it stopped, if any.
+
+    If that was a step that failed, `step_status` is the exit status for it.
+    """
 
     appendices: tuple[Appendix, ...] = ()
     error: str = ""
-    failed: str = ""
+    step_status: int = 0
 
 
 def outcome_of(script: Path, progress: Callable[[str], None] | None = None) -> Outcome:
@@ -42,7 +44,7 @@ def outcome_of(script: Path, progress: Callable[[str], None] | None = None) -> O
         return Outcome(tuple(map(_appendix, run_script(script, progress))))
     except ScriptStepError as error:
         begun = (_appendix(x, *[error.step] * (x is error.failed)) for x in error.derivations)
-        return Outcome(tuple(begun), str(error), error.step.verdict)
+        return Outcome(tuple(begun), str(error), error.exit_status)
     except SymbolicBathError as error:
         return Outcome(error=str(error))
 

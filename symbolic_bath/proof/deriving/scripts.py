@@ -12,6 +12,7 @@ from symbolic_bath.printing.order import remembering_order
 from symbolic_bath.proof.deriving.derivation import Derivation
 from symbolic_bath.proof.deriving.observer import Observer, observed_by
 from symbolic_bath.proof.deriving.steps import StepError
+from symbolic_bath.proof.verdict import EXIT_STATUS
 
 
 class ScriptStepError(SymbolicBathError):
@@ -22,6 +23,10 @@ class ScriptStepError(SymbolicBathError):
     ) -> None:
         super().__init__(f"{place}: {cause}")
         self.step, self.failed, self.derivations = cause.step, failed, begun
+        # A step that is proved although it should be refuted counts as wrong too.
+        self.exit_status = EXIT_STATUS[
+            "undecided" if self.step.verdict == "undecided" else "refuted"
+        ]
 
 
 class _Collector(Observer):
