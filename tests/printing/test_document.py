@@ -10,6 +10,7 @@ from symbolic_bath.printing.breaking import display
 from symbolic_bath.printing.document import document, fragment
 from symbolic_bath.printing.latex import Printer
 from symbolic_bath.printing.markdown import markdown_inline
+from symbolic_bath.printing.marks import BEFORE_FACTOR, BEFORE_TERM
 from symbolic_bath.printing.pdf import typeset
 
 a = sb.boson("a")
@@ -76,6 +77,9 @@ def test_a_short_coefficient_is_not_parted_from_its_term():
     wide = sp.Mul(*sp.symbols("alpha_1:14"))
     text = fragment(section(shown("k", wide * a + sp.I * y * sb.commutator(wide * a, a))))
     assert r"\times" not in text
+    # Here a break after the coefficient would save a line.
+    tight = f"{'a' * 14} {BEFORE_TERM}+ c {BEFORE_FACTOR}{'b' * 40} {BEFORE_TERM}+ {'d' * 12}"
+    assert r"\times" not in display(["x", tight])
 
 
 def test_an_appendix_keeps_its_letter_beside_other_sections():
